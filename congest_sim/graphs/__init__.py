@@ -1,0 +1,26 @@
+"""The array graph, and every way to get one: files, NetworkX, families and real topologies."""
+
+from congest_sim.graphs.builders import from_edges, from_networkx
+from congest_sim.graphs.diameter import Diameter, diameter
+from congest_sim.graphs.families import FAMILIES, Family, generate
+from congest_sim.graphs.graph import Graph, Instance
+from congest_sim.graphs.readers import READERS, read_file
+from congest_sim.graphs.text import read_text
+from congest_sim.graphs.topology import load_topology, topology_names
+
+__all__ = [
+    "FAMILIES",
+    "READERS",
+    "Diameter",
+    "Family",
+    "Graph",
+    "Instance",
+    "diameter",
+    "from_edges",
+    "from_networkx",
+    "generate",
+    "load_topology",
+    "read_file",
+    "read_text",
+    "topology_names",
+]

@@ -1,0 +1,64 @@
+"""From a raw list of edges to a simple graph, with a note for every choice made."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from congest_sim.errors import InputError
+from congest_sim.graphs.graph import Floats, Graph, Instance, Ints
+from congest_sim.graphs.limits import check_size
+from congest_sim.graphs.weights import Locate, check_weights, to_integers
+
+
+def assemble(
+    labels: Sequence[Hashable],
+    tails: Ints,
+    heads: Ints,
+    weights: Floats,
+    *,
+    where: str,
+    locate: Locate,
+    directed: bool = False,
+    coordinates: Floats | None = None,
+) -> Instance:
+    """Drop loops, keep the cheapest of parallel edges and make the weights integers."""
+    n = len(labels)
+    if n == 0:
+        raise InputError(f"{where}: the graph is empty. It needs at least one node.")
+    check_size(where, n, len(tails))
+    check_weights(weights, locate)
+
+    keys = np.minimum(tails, heads) * n + np.maximum(tails, heads)
+    order = np.flatnonzero(tails != heads)
+    order = order[np.argsort(keys[order], kind="stable")]
+    keys = keys[order]
+    starts = np.flatnonzero(np.diff(keys, prepend=-1))
+    cheapest = np.minimum.reduceat(weights[order], starts)
+
+    notes = []
+    parallel = len(order) - len(starts)
+    if directed and len(order):
+        forward = (tails < heads)[order]
+        two_way = np.logical_or.reduceat(forward, starts) & np.logical_or.reduceat(~forward, starts)
+        parallel -= int(two_way.sum())
+        uneven = int((two_way & (np.maximum.reduceat(weights[order], starts) > cheapest)).sum())
+        note = f"Arcs were made undirected; {len(starts) - int(two_way.sum()):,} ran one way only."
+        if uneven:
+            note += f" The cheaper direction counts on {counted(uneven, 'edge')}."
+        notes.append(note)
+    if parallel:
+        notes.append(f"Merged {counted(parallel, 'parallel edge')}; the cheapest counts.")
+    if loops := len(tails) - len(order):
+        notes.append(f"Dropped {counted(loops, 'loop')}.")
+
+    def locate_merged(edge: int) -> str:
+        copies = order[keys == keys[starts[edge]]]
+        return locate(int(copies[weights[copies].argmin()]))
+
+    integers, decimals, rounding = to_integers(cheapest, n, locate_merged)
+    u, v = np.divmod(keys[starts], n)
+    return Instance(Graph(labels, u, v, integers, decimals, coordinates), notes + rounding)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

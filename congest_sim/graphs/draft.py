@@ -1,0 +1,143 @@
+"""A graph while it is being read, and the choice of its weights."""
+
+from array import array
+from collections.abc import Collection, Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+from congest_sim.errors import InputError, suggest
+from congest_sim.graphs.assemble import assemble, counted
+from congest_sim.graphs.graph import Floats, Instance, Ints
+from congest_sim.graphs.number_column import NumberColumn
+
+WEIGHT_NAMES = ("weight", "cost", "length", "dist", "distance", "w", "value")
+"""What is taken for the weight when the user names nothing, best first."""
+
+_EARTH_RADIUS_KM = 6371.0088
+
+
+class Draft:
+    """Edges by node index as a reader finds them. `finish` makes the Instance."""
+
+    def __init__(self, where: str, labels: Sequence[Hashable] = ()) -> None:
+        self.where = where
+        self.labels = labels
+        self.tails = array("q")
+        self.heads = array("q")
+        self.lines = array("q")
+        self.weights = NumberColumn()
+        self.positions: dict[int, tuple[float, float]] = {}
+        self.geographic = False
+        """Whether positions are (longitude, latitude)."""
+        self.directed = False
+        self.notes: list[str] = []
+        self._column: str | None = None
+        self._by_distance = False
+
+    def choose_weight(
+        self, names: Collection[str], wanted: str | None, default: str | None = None
+    ) -> str | None:
+        """Which of the edges' attributes to pass to `add`; None for unit weights or distances.
+
+        Call it before adding edges. `default` stands in if no name is a usual one for a weight.
+        """
+        by_key = {name_key(name): name for name in reversed(list(names))}
+        if wanted is None:
+            self._column = next((by_key[key] for key in WEIGHT_NAMES if key in by_key), default)
+            others = ", ".join([name for name in names if name != self._column][:8])
+            if self._column is None:
+                self.notes.append(
+                    f"Every edge has weight 1. To change that, name one of these as the weight: "
+                    f"{others}."
+                    if others
+                    else "The edges have no weights, so each has weight 1."
+                )
+            elif others or name_key(self._column) != "weight":
+                also = f" The edges also have: {others}." if others else ""
+                self.notes.append(f"The weights are '{self._column}'.{also}")
+        elif wanted in names or name_key(wanted) in by_key:
+            self._column = wanted if wanted in names else by_key[name_key(wanted)]
+        elif name_key(wanted) == "distance":
+            self._by_distance = True
+        elif name_key(wanted) != "unit":
+            raise InputError(
+                f"{self.where}: the edges have no '{wanted}' to use as the weight. "
+                + suggest(wanted, [*names, "unit", "distance"])
+            )
+        return self._column
+
+    def add(self, tail: int, head: int, weight: Any = None, line: int = 0) -> None:
+        self.tails.append(tail)
+        self.heads.append(head)
+        self.lines.append(line)
+        if self._column is not None:
+            self.weights.add(weight)
+
+    def locate(self, edge: int) -> str:
+        if self.lines[edge]:
+            return f"{self.where}, line {self.lines[edge]}"
+        ends = self.labels[self.tails[edge]], self.labels[self.heads[edge]]
+        return f"{self.where}, edge {ends!r}"
+
+    def finish(self) -> Instance:
+        tails, heads = np.asarray(self.tails, np.int64), np.asarray(self.heads, np.int64)
+        coordinates = self._coordinates()
+        if self._by_distance:
+            weights = self._distances(coordinates, tails, heads)
+        elif self._column is None:
+            weights = np.ones(len(tails))
+        else:
+            weights = self.weights.settle(self.locate, self.notes)
+        if coordinates is not None and (missing := int(np.isnan(coordinates[:, 0]).sum())):
+            self.notes.append(f"Coordinates are not used: {counted(missing, 'node')} had none.")
+            coordinates = None
+        instance = assemble(
+            self.labels,
+            tails,
+            heads,
+            weights,
+            where=self.where,
+            locate=self.locate,
+            directed=self.directed,
+            coordinates=coordinates,
+        )
+        instance.notes[:0] = self.notes
+        return instance
+
+    def _coordinates(self) -> Floats | None:
+        """NaN for a node without a position."""
+        if not self.positions:
+            return None
+        coordinates = np.full((len(self.labels), 2), np.nan)
+        coordinates[list(self.positions)] = list(self.positions.values())
+        coordinates[~(np.abs(coordinates) < 1e100).all(axis=1)] = np.nan
+        return coordinates
+
+    def _distances(self, coordinates: Floats | None, tails: Ints, heads: Ints) -> Floats:
+        remedy = "so distances cannot be the weights. Add coordinates, or use the weight 'unit'."
+        if coordinates is None:
+            raise InputError(f"{self.where}: the nodes have no coordinates, {remedy}")
+        ends = np.concatenate([tails, heads])
+        if len(unplaced := ends[np.isnan(coordinates[ends, 0])]):
+            label = self.labels[int(unplaced[0])]
+            raise InputError(f"{self.where}: node {label!r} has no coordinates, {remedy}")
+        a, b = coordinates[tails], coordinates[heads]
+        if self.geographic and not (np.abs(coordinates) > (360, 90)).any():
+            self.notes.append("The weights are great-circle distances in km, to 3 decimals.")
+            return np.round(_great_circle(np.radians(a), np.radians(b)), 3)
+        lengths: Floats = np.hypot(*(a - b).T)
+        decimals = max(0, 5 - int(np.floor(np.log10(max(lengths.max(initial=0), 1e-12)))))
+        self.notes.append(f"The weights are straight-line distances, to {decimals} decimals.")
+        return np.round(lengths, decimals)
+
+
+def name_key(name: str) -> str:
+    """A column's or attribute's name without its case, spaces and punctuation."""
+    return "".join(filter(str.isalnum, name.casefold())) or name
+
+
+def _great_circle(a: Floats, b: Floats) -> Floats:
+    across, up = (np.sin((a - b) / 2) ** 2).T
+    haversine = up + np.cos(a[:, 1]) * np.cos(b[:, 1]) * across
+    return np.asarray(2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0, 1))))

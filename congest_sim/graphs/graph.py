@@ -1,0 +1,189 @@
+"""The array graph that the rest of the simulator works on."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from congest_sim.errors import InputError, suggest
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+_MOST_LABELS_TO_COMPARE = 50_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Graph:
+    """An immutable simple undirected graph on the node indices 0 … n − 1.
+
+    Edge i joins `u[i] < v[i]`, and edges are sorted by (u, v). Weights are integers: the user's
+    weight is `weight[i] / 10**decimals`. Node i is `labels[i]` to the user. The builders
+    (`from_edges`, `read_file`, `generate`, …) establish all of this; the constructor trusts it.
+    """
+
+    labels: Sequence[Hashable]
+    u: Ints
+    v: Ints
+    weight: Ints
+    decimals: int = 0
+    coordinates: Floats | None = None
+
+    def __post_init__(self) -> None:
+        for array in (self.u, self.v, self.weight, self.coordinates):
+            if array is not None:
+                array.setflags(write=False)
+
+    def __repr__(self) -> str:
+        return f"Graph(n={self.n}, m={self.m})"
+
+    @property
+    def n(self) -> int:
+        return len(self.labels)
+
+    @property
+    def m(self) -> int:
+        return len(self.u)
+
+    @cached_property
+    def max_weight(self) -> int:
+        """The bound W on weights, in internal units; at least 1."""
+        return int(self.weight.max(initial=1))
+
+    def cost(self, total: int | Fraction) -> int | float:
+        """Internal weight units in the user's units: an int for a whole sum of whole weights."""
+        exact = total if isinstance(total, Fraction) else Fraction(int(total))
+        if self.decimals == 0 and exact.denominator == 1:
+            return int(exact)
+        return float(exact / 10**self.decimals)
+
+    def index(self, label: object) -> int:
+        """The index of a node, also from the forms that its label takes in JSON and TOML.
+
+        A list finds the tuple, `str(label)` finds the label and 7 finds "7". True is not 1.
+        """
+        label = as_label(label)
+        found = self._find(label)
+        if found is None:
+            raise InputError(f"node {label!r} is not in the graph. {self._nearest(label)}")
+        return found
+
+    def edge_index(self, a: ArrayLike, b: ArrayLike) -> Ints:
+        """The edges that join the node indices `a` and `b`, in either order; −1 where none does."""
+        first, second = np.asarray(a, dtype=np.int64), np.asarray(b, dtype=np.int64)
+        low, high = np.minimum(first, second), np.maximum(first, second)
+        if self.m == 0:
+            return np.full(low.shape, -1, dtype=np.int64)
+        keys = low * self.n + high
+        place = np.minimum(np.searchsorted(self._edge_keys, keys), self.m - 1)
+        return np.where((self._edge_keys[place] == keys) & (high < self.n), place, -1)
+
+    @cached_property
+    def adjacency(self) -> Any:
+        """The symmetric SciPy `csr_array` with sorted indices and a 1 for every edge."""
+        from scipy.sparse import csr_array
+
+        index_type = np.int32 if max(self.n, 2 * self.m) < 2**31 else np.int64
+        # With the lower neighbours first, each row comes out sorted.
+        rows = np.concatenate([self.v, self.u], dtype=index_type)
+        columns = np.concatenate([self.u, self.v], dtype=index_type)
+        matrix = csr_array((np.ones(2 * self.m), (rows, columns)), shape=(self.n, self.n))
+        matrix.sort_indices()
+        return matrix
+
+    @cached_property
+    def component(self) -> Ints:
+        """Each node's component, numbered from 0 in the order of their first nodes."""
+        from scipy.sparse.csgraph import connected_components
+
+        _, numbers = connected_components(self.adjacency, directed=False)
+        return np.asarray(numbers, dtype=np.int64)
+
+    def to_networkx(self) -> Any:
+        """A NetworkX graph with the user's labels, `weight` on edges and `pos` on nodes."""
+        import networkx as nx
+
+        labels = self.labels
+        graph = nx.Graph()
+        graph.add_nodes_from(labels)
+        if self.coordinates is not None:
+            for label, position in zip(labels, self.coordinates.tolist(), strict=True):
+                graph.nodes[label]["pos"] = tuple(position)
+        weights = self.weight.tolist()
+        if self.decimals:
+            weights = [weight / 10**self.decimals for weight in weights]
+        edges = zip(self.u.tolist(), self.v.tolist(), weights, strict=True)
+        graph.add_weighted_edges_from((labels[a], labels[b], weight) for a, b, weight in edges)
+        return graph
+
+    def _find(self, label: object) -> int | None:
+        if isinstance(self.labels, range):
+            number = _whole_number(label)
+            if number is None or number not in self.labels:
+                return None
+            return self.labels.index(number)
+        try:
+            found = self._index_by_label.get(label)
+        except TypeError:
+            return None
+        if found is not None and _is_flag(label) == _is_flag(self.labels[found]):
+            return found
+        return self._index_by_text.get(str(label))
+
+    def _nearest(self, label: object) -> str:
+        if isinstance(self.labels, range):
+            return f"The nodes are {self.labels[0]} to {self.labels[-1]}."
+        return suggest(str(label), map(str, self.labels[:_MOST_LABELS_TO_COMPARE]))
+
+    @cached_property
+    def _edge_keys(self) -> Ints:
+        return self.u * self.n + self.v
+
+    @cached_property
+    def _index_by_label(self) -> dict[object, int]:
+        return {label: index for index, label in enumerate(self.labels)}
+
+    @cached_property
+    def _index_by_text(self) -> dict[str, int | None]:
+        """None for a text that two labels share."""
+        indices: dict[str, int | None] = {}
+        for index, text in enumerate(map(str, self.labels)):
+            indices[text] = None if text in indices else index
+        return indices
+
+
+@dataclass
+class Instance:
+    """A graph, the choices made in building it, and the demands that came with it, as labels."""
+
+    graph: Graph
+    notes: list[str] = field(default_factory=list)
+    terminals: list[Any] | None = None
+    pairs: list[tuple[Any, Any]] | None = None
+    groups: list[list[Any]] | None = None
+    node_costs: dict[Any, int | float] | None = None
+
+
+def as_label(value: Any) -> Any:
+    """A label as JSON or TOML gives it, with its lists turned back into tuples."""
+    return tuple(map(as_label, value)) if isinstance(value, list) else value
+
+
+def _is_flag(value: object) -> bool:
+    return isinstance(value, bool | np.bool_)
+
+
+def _whole_number(value: Any) -> int | None:
+    if _is_flag(value) or not isinstance(value, str | Real):
+        return None
+    text_or_number: Any = value
+    try:
+        number = int(text_or_number)
+    except (ValueError, OverflowError):
+        return None
+    return number if value in (number, str(number)) else None

@@ -1,0 +1,20 @@
+"""The largest input that is read. Anything past these is refused before memory is spent on it."""
+
+from congest_sim.errors import InputError
+
+MAX_NODES = 50_000_000
+MAX_EDGES = 100_000_000
+MAX_BYTES = 2**30
+"""Of a file, after unpacking."""
+MAX_NESTING = 100
+MAX_TOTAL_WEIGHT = 2**52
+"""n · W stays below this, so the length of any path or forest is exact in a float too."""
+
+
+def check_size(where: str, nodes: int = 0, edges: int = 0) -> None:
+    for count, limit, what in ((nodes, MAX_NODES, "nodes"), (edges, MAX_EDGES, "edges")):
+        if count > limit:
+            raise InputError(
+                f"{where}: {count:,} {what} are over the limit of {limit:,}. "
+                "Correct the number, or use a smaller graph."
+            )

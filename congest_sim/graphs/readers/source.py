@@ -1,0 +1,79 @@
+"""A file's text, with help for reading it line by line and saying where it is wrong."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+from congest_sim.errors import InputError
+from congest_sim.graphs.limits import check_size
+
+_BLOCK = 2**16
+
+
+@dataclass
+class Source:
+    name: str
+    text: str
+
+    def lines(self) -> Iterator[str]:
+        """Split a block at a time, so that a large file is never held twice."""
+        start = 0
+        while start < len(self.text):
+            end = self.text.find("\n", start + _BLOCK)
+            if end < 0:
+                end = len(self.text) - self.text.endswith("\n")
+            yield from self.text[start:end].split("\n")
+            start = end + 1
+
+    def rows(self, comments: str = "#%") -> Iterator[tuple[int, list[str]]]:
+        """The number and the words of each line that is not blank or a comment."""
+        for number, line in enumerate(self.lines(), 1):
+            words = line.split()
+            if words and words[0][0] not in comments:
+                if "#" in line and "#" in words:
+                    words = words[: words.index("#")]
+                if words:
+                    yield number, words
+
+    @cached_property
+    def head(self) -> list[list[str]]:
+        """The first rows in lower case, by which formats are recognised."""
+        return [[word.lower() for word in words[:20]] for _, words in islice(self.rows(), 500)]
+
+    def error(self, line: int, message: str) -> InputError:
+        return InputError(f"{self.name}, line {line}: {message}")
+
+    def unexpected(self, line: int, words: list[str], form: str) -> InputError:
+        return self.error(line, f"cannot read '{shorten(' '.join(words))}'. Write {form}.")
+
+    def count(self, line: int, word: str, what: str) -> int:
+        """A declared number of nodes, edges or anything else, within the limits."""
+        if not (word.isdecimal() and len(word) < 100):
+            raise self.error(line, f"'{shorten(word)}' is no number of {what}. Write a whole one.")
+        count = int(word)
+        where = f"{self.name}, line {line}"
+        check_size(where, count if what == "nodes" else 0, count if what == "edges" else 0)
+        return count
+
+    def node(self, line: int, word: str, nodes: range) -> int:
+        """The index of a numbered node."""
+        try:
+            return nodes.index(int(word))
+        except ValueError:
+            known = f"The nodes are {nodes[0]} to {nodes[-1]}" if nodes else "No nodes are declared"
+            raise self.error(
+                line,
+                f"there is no node '{shorten(word)}'. {known}: correct this line or their number.",
+            ) from None
+
+    def miscount(self, line: int, declared: int, found: int, what: str) -> InputError:
+        remedy = "If the file is not cut short, correct" if found < declared else "Correct"
+        return self.error(
+            line,
+            f"{declared:,} {what} are declared, but {found:,} are listed. {remedy} the number.",
+        )
+
+
+def shorten(text: str) -> str:
+    return text if len(text) <= 60 else text[:59] + "…"
