@@ -32,8 +32,5 @@ def _resolve(name: str) -> str:
     matches = [key for key in names if f"/{key.lower()}".endswith(f"/{name.lower()}")]
     if len(matches) == 1:
         return matches[0]
-    if matches:
-        hint = f"Choose from: {', '.join(matches[:10])}."
-    else:
-        hint = suggest(name, names)
+    hint = f"Choose from: {', '.join(matches[:10])}." if matches else suggest(name, names)
     raise InputError(f"'{name}' does not name one topology. {hint}")

@@ -85,7 +85,8 @@ class _Reader:
         line = start
         for line, words in rows:
             keyword = words[0] = words[0].lower()
-            if keyword == "end":
+            # SteinLib's 1R files end in a Coordinates section that only EOF closes.
+            if keyword == "end" or (keyword == "eof" and name.lower() == "coordinates"):
                 return
             if keyword in ("section", "eof"):
                 break
