@@ -1,0 +1,1 @@
+"""The bundled algorithms. They use only the simulator's public API, as a student's would."""

@@ -1,0 +1,5 @@
+"""Shell decomposition: a (2+ε)-approximation for constrained forest problems.
+
+Coupette, Montaseri and Lenzen, "Model-Agnostic Approximation of Constrained Forest Problems",
+with the corrections in docs/shell.md.
+"""

@@ -1,0 +1,1 @@
+"""The network that runs stages and keeps the ledger, and its back ends."""

@@ -1,0 +1,124 @@
+"""Combining one value per node over rooted trees, and telling every node the result."""
+
+from operator import add
+from typing import Annotated
+
+from congest_sim import (
+    NO_PORT,
+    Bits,
+    Combine,
+    Inbox,
+    Local,
+    Message,
+    Network,
+    Node,
+    PerPort,
+    Program,
+    bits_for,
+)
+
+from .leader import Forest, Tree
+
+
+class Subtotal(Message):
+    value: Annotated[int, Bits("bits", signed=True)]
+
+
+class Total(Message):
+    value: Annotated[int, Bits("bits", signed=True)]
+
+
+class Spread(Program):
+    """Each root sends its `value` down its tree. Rounds: the depth."""
+
+    parent: int
+    children: PerPort[bool]
+    value: int
+    bits: int
+
+    def start(self, node: Node) -> None:
+        if self.parent == NO_PORT:
+            node.send_to(self.children, Total(self.value))
+
+    def on_round(self, node: Node, inbox: Inbox[Total]) -> None:
+        for _, total in inbox:
+            self.value = total.value
+            node.send_to(self.children, total)
+
+
+class Convergecast(Program):
+    """Values are combined from the leaves up, and the root sends the total back down.
+
+    After: `value` is the total of the node's tree. Rounds: twice the depth.
+    """
+
+    parent: int
+    children: PerPort[bool]
+    value: int
+    bits: int
+    combine: Combine
+    awaited: int = 0
+
+    def start(self, node: Node) -> None:
+        self.awaited = sum(self.children)
+        self.report_if_complete(node)
+
+    def on_round(self, node: Node, inbox: Inbox[Subtotal | Total]) -> None:
+        for _, subtotal in inbox.of(Subtotal):
+            self.value = self.combine(self.value, subtotal.value)
+            self.awaited -= 1
+            self.report_if_complete(node)
+        for _, total in inbox.of(Total):
+            self.value = total.value
+            node.send_to(self.children, total)
+
+    def report_if_complete(self, node: Node) -> None:
+        if self.awaited == 0:
+            if self.parent == NO_PORT:
+                node.send_to(self.children, Total(self.value))
+            else:
+                node.send(self.parent, Subtotal(self.value))
+
+
+def signed_bits(largest: int) -> int:
+    """The width of a field that holds −largest to largest."""
+    return bits_for(largest) + 1
+
+
+def aggregate_trees(
+    net: Network, trees: Forest, value: Local, combine: Combine, largest: int
+) -> Local:
+    """At each node: the total over its tree. `largest` bounds the size of every partial total."""
+    total: Local = net.run(
+        Convergecast,
+        rounds=2 * trees.height if isinstance(trees, Tree) else None,
+        parent=trees.parent,
+        children=trees.children,
+        value=value,
+        bits=signed_bits(largest),
+        combine=combine,
+    ).value
+    return total
+
+
+def spread(net: Network, trees: Forest, value: Local, largest: int) -> Local:
+    """At each node: the value of its root."""
+    of_root: Local = net.run(
+        Spread, parent=trees.parent, children=trees.children, value=value, bits=signed_bits(largest)
+    ).value
+    return of_root
+
+
+def aggregate_all(net: Network, tree: Tree, value: Local, combine: Combine, largest: int) -> int:
+    """The total over the whole network, which all nodes then know. Rounds: 2h."""
+    return net.agreed(aggregate_trees(net, tree, value, combine, largest))
+
+
+def anywhere(net: Network, tree: Tree, condition: Local) -> bool:
+    """Whether the condition holds at any node."""
+    return aggregate_all(net, tree, condition, max, 1) == 1
+
+
+def count(net: Network, tree: Tree, condition: Local) -> int:
+    """The number of nodes at which the condition holds."""
+    return aggregate_all(net, tree, condition, add, net.n)

@@ -1,0 +1,69 @@
+"""The randomized equality test for symmetric connection requests (SF-SCR).
+
+Every pair has a shared random fingerprint, which both its ends know. In the XOR over a set of
+nodes, the pairs inside the set cancel. So the XOR is 0 if the set separates no pair, and otherwise
+is 0 with probability 2⁻ᵇ for b-bit fingerprints.
+"""
+
+from operator import xor
+
+from congest_sim import Local, Network, Node, Program, Queue, Table, bits_for, mix
+
+from .leader import Tree
+from .partwise import Parts, aggregate
+from .pipeline import Item, broadcast
+
+PIECES, PIECE_BITS = 4, 15  # The seed travels in pieces that fit the smallest default bandwidth.
+
+
+class DrawSeed(Program):
+    """The leader tosses its coins."""
+
+    is_leader: bool
+    pieces: Queue[Item]
+
+    def start(self, node: Node) -> None:
+        if self.is_leader:
+            for index in range(PIECES):
+                self.pieces.push(Item(index, node.random(1 << PIECE_BITS)))
+
+
+class Fingerprint(Program):
+    """Each node XORs the fingerprints of its own pairs. It sends nothing."""
+
+    seed: int
+    bits: int
+    partners: Queue[int]
+    fingerprint: int = 0
+
+    def start(self, node: Node) -> None:
+        for partner in self.partners:
+            coins = mix(mix(self.seed, min(node.id, partner)), max(node.id, partner))
+            self.fingerprint ^= coins % (1 << self.bits)
+
+
+def shared_seed(net: Network, tree: Tree) -> Local:
+    """60 random bits of the leader's, at every node. Rounds: h + 3."""
+    drawn = net.run(DrawSeed, rounds=0, is_leader=tree.is_root).pieces
+    pieces = broadcast(net, tree, drawn, PIECES - 1, (1 << PIECE_BITS) - 1, k=PIECES)
+    seed = net.everywhere(0)
+    for index in range(PIECES):
+        seed = seed << PIECE_BITS | pieces.lookup(net.everywhere(index), 0)
+    return seed
+
+
+def safe_fingerprint_bits(n: int) -> int:
+    """Enough for fewer than 2n tests to all be right with probability above 1 − 10⁻⁶."""
+    return bits_for(2 * n * 10**6)
+
+
+def fingerprints(net: Network, tree: Tree, partners: Table, bits: int) -> Local:
+    """At each node: the XOR of the fingerprints of its pairs, under a fresh shared seed."""
+    seed = shared_seed(net, tree)
+    own: Local = net.run(Fingerprint, rounds=0, seed=seed, bits=bits, partners=partners).fingerprint
+    return own
+
+
+def separates_a_pair(net: Network, tree: Tree, parts: Parts, fingerprint: Local, bits: int) -> Local:
+    """At each node: does its part hold just one end of some pair? A yes is always right."""
+    return aggregate(net, tree, parts, fingerprint, xor, (1 << bits) - 1) != 0

@@ -1,0 +1,56 @@
+"""One round of telling neighbours a number."""
+
+from typing import Annotated
+
+from congest_sim import (
+    NOBODY,
+    Bits,
+    Inbox,
+    Local,
+    Message,
+    Network,
+    Node,
+    PerPort,
+    Program,
+    bits_for,
+)
+
+
+class Number(Message):
+    value: Annotated[int, Bits("bits")]
+
+
+class Exchange(Program):
+    """Each node sends its `value` on the chosen `ports`, and notes what it has `heard` on each."""
+
+    value: int
+    bits: int
+    ports: PerPort[bool]
+    heard: PerPort[int]
+
+    def start(self, node: Node) -> None:
+        node.send_to(self.ports, Number(self.value))
+
+    def on_round(self, node: Node, inbox: Inbox[Number]) -> None:
+        for port, number in inbox:
+            self.heard[port] = number.value
+
+
+def exchange(
+    net: Network, value: Local | int, largest: int, ports: Local | bool = True, silence: int = NOBODY
+) -> Local:
+    """On each port: the neighbour's value, from 0 to `largest`, or `silence` if it sent none."""
+    heard: Local = net.run(
+        Exchange, rounds=1, value=value, bits=bits_for(largest), ports=ports, heard=silence
+    ).heard
+    return heard
+
+
+def marked_by_neighbour(net: Network, ports: Local) -> Local:
+    """On each port: has the other end marked this edge?"""
+    return exchange(net, 1, 1, ports) == 1
+
+
+def children_of(net: Network, parent: Local) -> Local:
+    """On each port: is the neighbour there this node's child?"""
+    return marked_by_neighbour(net, net.ports == parent)

@@ -1,0 +1,169 @@
+"""Covering the components of a subgraph with shallow trees, its *fragments*.
+
+A component is *small* if it is one fragment. The others are *large*, and between them have Õ(√n)
+fragments. Every fragment has depth Õ(√n). All of this is deterministic.
+"""
+
+from dataclasses import dataclass
+from math import isqrt
+
+from congest_sim import (
+    NO_PORT,
+    NOBODY,
+    Hops,
+    Inbox,
+    Local,
+    Message,
+    Network,
+    Node,
+    NodeId,
+    PerPort,
+    Program,
+    bits_for,
+    where,
+)
+
+from .exchange import children_of
+from .leader import Forest, Tree, beats
+
+
+@dataclass(frozen=True)
+class Fragments(Forest):
+    """`root` is the id of the fragment's root, or NOBODY at a node that is in none."""
+
+    root: Local
+    large: Local
+
+    @classmethod
+    def singletons(cls, net: Network, members: Local) -> "Fragments":
+        return cls(
+            parent=net.everywhere(NO_PORT),
+            children=net.everywhere(False, per_port=True),
+            depth=net.everywhere(0),
+            root=where(members, net.ids, NOBODY),
+            large=net.everywhere(False),
+        )
+
+
+class Claim(Message):
+    large: bool
+    root: NodeId
+    depth: Hops
+
+
+class Absorb(Program):
+    """Fragments that `fresh` edges have joined become one: the best floods the others.
+
+    A fragment of a large component beats all small ones, and is never absorbed itself. A node that
+    would get deeper than `limit` refuses, and keeps the stage alive until round limit + 1. No flood
+    lasts that long, so the length of the stage tells everybody.
+    """
+
+    edges: PerPort[bool]
+    fresh: PerPort[bool]
+    limit: int
+    large: bool
+    root: int
+    parent: int
+    depth: int
+
+    def start(self, node: Node) -> None:
+        if self.root != NOBODY:
+            node.send_to(self.fresh, Claim(self.large, self.root, self.depth))
+
+    def on_round(self, node: Node, inbox: Inbox[Claim]) -> None:
+        absorbed = False
+        for port, claim in inbox:
+            if not self.large and (claim.large or beats(claim.root, self.root)):
+                if claim.depth < self.limit:
+                    self.large, self.root, self.depth = claim.large, claim.root, claim.depth + 1
+                    self.parent, absorbed = port, True
+                elif node.round <= self.limit:
+                    node.wake_at(self.limit + 1)
+        if absorbed:
+            node.send_to(self.edges, Claim(self.large, self.root, self.depth), skip=self.parent)
+
+
+class Knock(Message):
+    pass
+
+
+class RulingSet(Program):
+    """Chooses rulers more than `spacing` hops apart, with one within spacing·log n of every node.
+
+    There is one window of `spacing` rounds for each bit of an id. Rulers whose bit is 0 flood a
+    knock, and rulers whose bit is 1 retire if they hear it. Two that remain differ in some bit, so
+    they are too far apart to hear each other.
+    """
+
+    edges: PerPort[bool]
+    spacing: int
+    windows: int
+    ruler: bool
+    knocked_in: int = -1
+
+    def start(self, node: Node) -> None:
+        if self.ruler and sum(self.edges) > 0:
+            self.open_window(node, 0)
+
+    def on_round(self, node: Node, inbox: Inbox[Knock]) -> None:
+        window = (node.round - 1) // self.spacing
+        window_is_over = node.round % self.spacing == 0
+        if inbox and self.knocked_in < window:
+            self.knocked_in = window
+            self.ruler = False  # a ruler whose bit is 0 has knocked itself, and never gets here
+            if not window_is_over:
+                node.send_to(self.edges, Knock(), skip=inbox[0][0])
+        if self.ruler and window_is_over and window + 1 < self.windows:
+            self.open_window(node, window + 1)
+
+    def open_window(self, node: Node, window: int) -> None:
+        if node.id >> window & 1 == 0:
+            self.knocked_in = window
+            node.send_to(self.edges, Knock())
+        node.wake_at((window + 1) * self.spacing)
+
+
+def depth_limit(net: Network, tree: Tree) -> int:
+    """The depth up to which a tree of its own is no slower than the way over the BFS tree."""
+    return isqrt(net.n) + 2 * tree.height
+
+
+def absorb(net: Network, old: Fragments, edges: Local, fresh: Local, limit: int) -> Fragments | None:
+    """The fragments after adding the `fresh` edges, or None if one would get too deep."""
+    new = net.run(
+        Absorb,
+        edges=edges,
+        fresh=fresh,
+        limit=limit,
+        large=old.large,
+        root=old.root,
+        parent=old.parent,
+        depth=old.depth,
+    )
+    if new.rounds > limit:
+        return None
+    return Fragments(new.parent, children_of(net, new.parent), new.depth, new.root, new.large)
+
+
+def cut(net: Network, edges: Local, members: Local) -> Fragments:
+    """Fragments from scratch, in O(√(n log n)) rounds: each node joins its nearest ruler.
+
+    A ruler keeps spacing/2 nodes or its whole component, which bounds the number of fragments. All
+    come out marked as large; the caller finds out which have a neighbour.
+    """
+    windows = bits_for(net.n - 1)
+    spacing = isqrt(3 * net.n // (2 * windows)) + 1
+    rulers = net.run(
+        RulingSet,
+        rounds=windows * spacing,
+        edges=edges,
+        spacing=spacing,
+        windows=windows,
+        ruler=members,
+    ).ruler
+    alone = Fragments.singletons(net, rulers)
+    seeds = Fragments(alone.parent, alone.children, alone.depth, alone.root, large=rulers)
+    fragments = absorb(net, seeds, edges, edges, limit=net.n)
+    assert fragments is not None  # no tree is deeper than n
+    return fragments

@@ -1,0 +1,111 @@
+"""Partwise aggregation in Õ(√n + D) rounds, however long and thin the parts are.
+
+Every part is covered by shallow trees (see `fragments`). A small part aggregates on its one tree.
+The fragments of the large parts are few, so their totals can be pipelined over the BFS tree.
+"""
+
+from dataclasses import dataclass, replace
+
+from congest_sim import NOBODY, Combine, Local, Network, Program, Queue, Node, Table, where
+
+from .convergecast import aggregate_trees, spread
+from .exchange import exchange
+from .fragments import Fragments, absorb, cut, depth_limit
+from .leader import Tree
+from .pipeline import Item, aggregate_disjoint, downcast, upcast
+
+
+@dataclass(frozen=True)
+class Parts:
+    """Disjoint connected sets of nodes, ready for aggregation.
+
+    `label` names a node's part (0 to n − 1), or is NOBODY. `edges` hold the parts together.
+    `any_large` is False while all nodes know that every part is small.
+    """
+
+    label: Local
+    edges: Local
+    fragments: Fragments
+    any_large: bool = False
+
+    @classmethod
+    def singletons(cls, net: Network, members: Local) -> "Parts":
+        """Each member on its own. Other nodes are in no part until `join` brings them into one."""
+        fragments = Fragments.singletons(net, members)
+        return cls(fragments.root, fragments.children, fragments)
+
+
+def aggregate(
+    net: Network, tree: Tree, parts: Parts, value: Local, combine: Combine, largest: int
+) -> Local:
+    """At each node: the total over its part. `largest` bounds the size of every partial total."""
+    fragments = parts.fragments
+    total = aggregate_trees(net, fragments, value, combine, largest)
+    if not parts.any_large:
+        return total
+    subtotals = Table.of(parts.label, total, where=fragments.large & fragments.is_root)
+    totals = aggregate_disjoint(net, tree, subtotals, combine, net.n - 1, largest)
+    large_fragments = replace(fragments, children=fragments.children & fragments.large)
+    of_part = spread(net, large_fragments, totals.lookup(parts.label, 0), largest)
+    return where(fragments.large, of_part, total)
+
+
+def parts_from_labels(net: Network, tree: Tree, label: Local) -> Parts:
+    """Set up for the parts that the nodes are told. Each must be connected."""
+    members = label != NOBODY
+    inside = members & (exchange(net, label, net.n - 1, members) == label)
+    alone = Fragments.singletons(net, members)
+    if fragments := absorb(net, alone, inside, inside, depth_limit(net, tree)):
+        return Parts(label, inside, fragments)
+    fragments = cut(net, inside, members)
+    on_border = (inside & (exchange(net, fragments.root, net.n - 1, inside) != fragments.root)).any()
+    large = aggregate_trees(net, fragments, on_border, max, 1) == 1
+    return Parts(label, inside, replace(fragments, large=large), any_large=True)
+
+
+def join(net: Network, tree: Tree, parts: Parts, fresh: Local) -> Parts:
+    """Merge parts along edges, marked at both ends, that close no cycle with `parts.edges`.
+
+    Each part's label is then the id of one of its nodes.
+    """
+    edges = parts.edges | fresh
+    fragments = absorb(net, parts.fragments, edges, fresh, depth_limit(net, tree))
+    if fragments and not parts.any_large:
+        return Parts(fragments.root, edges, fragments)
+    fragments = fragments or cut(net, edges, (parts.label != NOBODY) | edges.any())
+    return _name_large_parts(net, tree, fragments, edges)
+
+
+class NameComponents(Program):
+    """The leader's own work: union-find on the links between fragments. It sends nothing."""
+
+    links: Queue[Item]  # the key of a link is a·n + b
+    names: Queue[Item]
+    merged_into: dict[int, int]
+
+    def start(self, node: Node) -> None:
+        for link in self.links:
+            a, b = self.find(link.key // node.n), self.find(link.key % node.n)
+            self.merged_into[max(a, b)] = min(a, b)
+        for link in self.links:
+            self.names.push(Item(link.key, self.find(link.key // node.n)))
+
+    def find(self, fragment: int) -> int:
+        while (above := self.merged_into.get(fragment, fragment)) != fragment:
+            self.merged_into[fragment] = self.merged_into.get(above, above)
+            fragment = above
+        return fragment
+
+
+def _name_large_parts(net: Network, tree: Tree, fragments: Fragments, edges: Local) -> Parts:
+    """The edges form a forest, so there are fewer links than fragments, and all fit the pipeline."""
+    n, own = net.n, fragments.root
+    other = exchange(net, own, n - 1, edges & fragments.large)
+    is_link = (other != NOBODY) & (other != own)
+    link = own.at_most(other) * n + own.at_least(other)
+    links = upcast(net, tree, Table.of(link, 0, where=is_link), max, n * n - 1, 0)
+    names = net.run(NameComponents, rounds=0, links=links.totals).names
+    heard = where(is_link, downcast(net, links, names, n).lookup(link, n), n).min(n)
+    name = aggregate_trees(net, fragments, heard, min, n)
+    large = name < n
+    return Parts(where(large, name, own), edges, replace(fragments, large=large), links.rounds > 0)

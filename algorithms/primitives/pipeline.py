@@ -1,0 +1,215 @@
+"""Moving k items over the BFS tree in O(h + k) rounds, one behind the other."""
+
+from dataclasses import dataclass
+from typing import Annotated, NamedTuple
+
+from congest_sim import (
+    NO_PORT,
+    Bits,
+    Combine,
+    Heap,
+    Inbox,
+    Message,
+    Network,
+    Node,
+    PerPort,
+    Program,
+    Queue,
+    Table,
+    bits_for,
+)
+
+from .convergecast import signed_bits
+from .leader import Tree
+
+
+class Item(Message):
+    key: Annotated[int, Bits("key_bits")]
+    value: Annotated[int, Bits("value_bits", signed=True)]
+
+
+class Arrival(NamedTuple):
+    key: int
+    port: int
+    value: int
+
+
+class Route(NamedTuple):
+    key: int
+    port: int
+
+
+class Upcast(Program):
+    """Pipelined convergecast: the root learns the total of each key.
+
+    A node at depth d sends its subtree's i-th smallest key in round h − d + i. That key is at most
+    the i-th smallest of each child, so all its values have arrived by then.
+
+    Before: a node has any number of `items`. After: the root has the `totals`, by key, and every
+    node has `routes`, the ports that each key came from. Rounds: h + k − 1 for k distinct keys.
+    """
+
+    parent: int
+    first_turn: int
+    items: Queue[Item]
+    combine: Combine
+    key_bits: int
+    value_bits: int
+    waiting: Heap[Arrival]
+    routes: Queue[Route]
+    totals: Queue[Item]
+
+    def start(self, node: Node) -> None:
+        for item in self.items:
+            self.waiting.push(Arrival(item.key, NO_PORT, item.value))
+        self.take_turn(node)
+
+    def on_round(self, node: Node, inbox: Inbox[Item]) -> None:
+        for port, item in inbox:
+            self.waiting.push(Arrival(item.key, port, item.value))
+        self.take_turn(node)
+
+    def take_turn(self, node: Node) -> None:
+        if self.waiting and node.round >= self.first_turn:
+            total = self.combine_smallest_key()
+            if self.parent == NO_PORT:
+                self.totals.push(total)
+            else:
+                node.send(self.parent, total)
+        if self.waiting:
+            node.wake_at(max(node.round + 1, self.first_turn))
+
+    def combine_smallest_key(self) -> Item:
+        key, port, total = self.waiting.pop()
+        self.routes.push(Route(key, port))
+        while self.waiting and self.waiting.peek().key == key:
+            _, port, value = self.waiting.pop()
+            self.routes.push(Route(key, port))
+            total = self.combine(total, value)
+        return Item(key, total)
+
+
+class Downcast(Program):
+    """The root answers the keys of an Upcast in order, and each answer retraces its key's routes.
+
+    After: `answers` has the keys that the node itself sent. Rounds: h + k − 1.
+    """
+
+    routes: Queue[Route]
+    replies: Queue[Item]
+    key_bits: int
+    value_bits: int
+    answers: dict[int, int]
+
+    def start(self, node: Node) -> None:
+        self.send_next_reply(node)
+
+    def on_round(self, node: Node, inbox: Inbox[Item]) -> None:
+        for _, reply in inbox:
+            self.forward(node, reply)
+        self.send_next_reply(node)
+
+    def send_next_reply(self, node: Node) -> None:
+        if self.replies:
+            self.forward(node, self.replies.pop())
+        if self.replies:
+            node.wake_at(node.round + 1)
+
+    def forward(self, node: Node, reply: Item) -> None:
+        while self.routes and self.routes.peek().key == reply.key:
+            port = self.routes.pop().port
+            if port == NO_PORT:
+                self.answers[reply.key] = reply.value
+            else:
+                node.send(port, reply)
+
+
+class Broadcast(Program):
+    """Pipelined broadcast: every node receives the root's k `items`. Rounds: h + k − 1."""
+
+    children: PerPort[bool]
+    items: Queue[Item]
+    key_bits: int
+    value_bits: int
+    received: Queue[Item]
+
+    def start(self, node: Node) -> None:
+        self.pass_on(node)
+
+    def on_round(self, node: Node, inbox: Inbox[Item]) -> None:
+        for _, item in inbox:
+            self.items.push(item)
+        self.pass_on(node)
+
+    def pass_on(self, node: Node) -> None:
+        if self.items:
+            item = self.items.pop()
+            self.received.push(item)
+            node.send_to(self.children, item)
+        if self.items:
+            node.wake_at(node.round + 1)
+
+
+@dataclass(frozen=True)
+class Collected:
+    """The end of an upcast: (key, total) rows at the root, and the way back."""
+
+    totals: Table
+    routes: Table
+    largest_key: int
+    rounds: int
+
+
+def upcast(
+    net: Network, tree: Tree, items: Table, combine: Combine, largest_key: int, largest: int
+) -> Collected:
+    """Bring the total of each key to the root. `items` are (key, value) rows at any nodes."""
+    stage = net.run(
+        Upcast,
+        parent=tree.parent,
+        first_turn=tree.height - tree.depth,
+        items=items,
+        combine=combine,
+        key_bits=bits_for(largest_key),
+        value_bits=signed_bits(largest),
+    )
+    return Collected(stage.totals, stage.routes, largest_key, stage.rounds)
+
+
+def downcast(net: Network, asked: Collected, replies: Table, largest: int) -> Table:
+    """Send the root's reply to each key back to the nodes that sent that key."""
+    answers: Table = net.run(
+        Downcast,
+        rounds=asked.rounds,  # the way down is as long as the way up
+        routes=asked.routes,
+        replies=replies,
+        key_bits=bits_for(asked.largest_key),
+        value_bits=signed_bits(largest),
+    ).answers
+    return answers
+
+
+def broadcast(
+    net: Network, tree: Tree, items: Table, largest_key: int, largest: int, k: int | None = None
+) -> Table:
+    """Give every node the root's (key, value) rows. Pass their number k if all nodes know it."""
+    received: Table = net.run(
+        Broadcast,
+        rounds=None if k is None else max(0, tree.height + k - 1),
+        children=tree.children,
+        items=items,
+        key_bits=bits_for(largest_key),
+        value_bits=signed_bits(largest),
+    ).received
+    return received
+
+
+def aggregate_disjoint(
+    net: Network, tree: Tree, items: Table, combine: Combine, largest_key: int, largest: int
+) -> Table:
+    """Disjoint aggregation: each node learns the total of every key that it holds.
+
+    The holders of a key need not be connected. Rounds: 4h + 2p for p distinct keys.
+    """
+    collected = upcast(net, tree, items, combine, largest_key, largest)
+    return downcast(net, collected, collected.totals, largest)

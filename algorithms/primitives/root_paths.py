@@ -1,0 +1,105 @@
+"""Root-path selection: in a rooted forest, all edges between the marked nodes and their roots."""
+
+from dataclasses import dataclass
+
+from congest_sim import (
+    NO_PORT,
+    NOBODY,
+    Inbox,
+    Local,
+    Message,
+    Network,
+    Node,
+    PerPort,
+    Program,
+    Queue,
+    Stage,
+    Table,
+    per_port,
+    where,
+)
+
+from .exchange import children_of, exchange
+from .fragments import cut, depth_limit
+from .leader import Tree
+from .pipeline import Item, downcast, upcast
+
+
+class Mark(Message):
+    pass
+
+
+class Climb(Program):
+    """Marks move to the parent until they meet a marked node or a root, for up to `limit` rounds."""
+
+    parent: int
+    marked: bool
+    limit: int
+    selected: PerPort[bool] = per_port(False)
+
+    def start(self, node: Node) -> None:
+        if self.marked:
+            self.pass_up(node)
+
+    def on_round(self, node: Node, inbox: Inbox[Mark]) -> None:
+        for port, _ in inbox:
+            self.selected[port] = True
+        if not self.marked:
+            self.marked = True
+            self.pass_up(node)
+
+    def pass_up(self, node: Node) -> None:
+        if self.parent != NO_PORT and node.round <= self.limit:
+            self.selected[self.parent] = True
+            node.send(self.parent, Mark())
+
+
+class MarkAncestors(Program):
+    """The leader's own work: which fragments have a mark in or below them? It sends nothing."""
+
+    exits: Queue[Item]  # (fragment, 2·the fragment above + whether it holds a mark)
+    verdicts: Queue[Item]
+    above: dict[int, int]
+    on_path: dict[int, int]
+
+    def start(self, node: Node) -> None:
+        for item in self.exits:
+            self.above[item.key] = item.value // 2
+        for item in self.exits:
+            fragment = item.key if item.value % 2 else NOBODY
+            while fragment != NOBODY and fragment not in self.on_path:
+                self.on_path[fragment] = 1
+                fragment = self.above.get(fragment, NOBODY)
+        for item in self.exits:
+            self.verdicts.push(Item(item.key, self.on_path.get(item.key, 0)))
+
+
+@dataclass(frozen=True)
+class RootPaths:
+    """The nodes on the paths, and their edges, marked at both ends."""
+
+    nodes: Local
+    edges: Local
+
+
+def select_root_paths(net: Network, tree: Tree, parent: Local, marked: Local) -> RootPaths:
+    """Rounds: Õ(√n + D), even where a path has Θ(n) hops."""
+    limit = depth_limit(net, tree)
+    climbed = net.run(Climb, parent=parent, marked=marked, limit=limit)
+    if climbed.rounds > limit:
+        climbed = _climb_by_fragments(net, tree, parent, climbed.marked)
+    return RootPaths(climbed.marked, climbed.selected)
+
+
+def _climb_by_fragments(net: Network, tree: Tree, parent: Local, marked: Local) -> Stage:
+    """Cut the forest into few shallow fragments, and let the leader follow the paths across them."""
+    n, up = net.n, net.ports == parent
+    edges = up | children_of(net, parent)
+    fragment = cut(net, edges, edges.any()).root
+    above = where(up, exchange(net, fragment, n - 1, edges), n).min(n)
+    is_exit = (parent != NO_PORT) & (above != fragment)
+    marked = net.run(Climb, parent=where(is_exit, NO_PORT, parent), marked=marked, limit=n).marked
+    exits = upcast(net, tree, Table.of(fragment, 2 * above + marked, where=is_exit), max, n, 2 * n)
+    verdicts = net.run(MarkAncestors, rounds=0, exits=exits.totals).verdicts
+    on_path = downcast(net, exits, verdicts, 1).lookup(fragment, 0) == 1
+    return net.run(Climb, parent=parent, marked=marked | on_path, limit=n)

@@ -1,0 +1,116 @@
+"""The phase loop, written once for every model of computation."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from math import ceil, floor, isqrt
+from typing import Protocol
+
+from congest_sim import INFINITY, InputError, Options
+
+
+class Steps(Protocol):
+    """The steps of the paper's Appendix A.2.2, on state that the implementation keeps.
+
+    Each node has a radius (ρ), and an edge's reduced cost (c′) is what the radii of its ends leave
+    of its cost. The tight forest (H) only grows; its components are the moats. A moat is active
+    while the forest function f is 1 on it. The solution (F) is a part of the tight forest.
+    """
+
+    def setup(self) -> tuple[int, int]:
+        """The least positive weight (1 if there is none), and a bound on all weights."""
+
+    def begin(self, scale: int) -> int:
+        """Multiply the costs by `scale`, and make each terminal an active moat. Their number."""
+
+    def sssp(self, radius: int, precision: int) -> None:
+        """Grow a shortest-path forest from the active moats. It absorbs inactive moats whole."""
+
+    def reduce(self, radius: int) -> None:
+        """A node reached at distance d adds radius − d to its own."""
+
+    def candidates(self) -> bool:
+        """Find the tight edges between different trees. False if there are none."""
+
+    def mst(self, radius: int) -> None:
+        """Merge the trees along a spanning subset (A) of the candidates, shortest paths first."""
+
+    def root_paths(self) -> None:
+        """Add A to the solution, with the paths from its ends to their trees' roots."""
+
+    def evaluate(self) -> int:
+        """Decide which moats are active now. Their number."""
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """How ε is shared out, so that (1+ε′)(1+ε″)² ≤ 1 + ε/2.
+
+    `precision` is 1/ε′, or 0 for exact distances. `growth` is ε″.
+    """
+
+    precision: int
+    growth: Fraction
+
+    @classmethod
+    def of(cls, options: Options) -> "Accuracy":
+        budget = 1 + Fraction(str(options.epsilon)) / 2
+        precision = 0 if options.sssp == "exact" else ceil(1 / (float(budget) ** (1 / 3) - 1))
+        left = budget / cls(precision, Fraction(0)).stretch
+        return cls(precision, min(Fraction(isqrt(floor(left * 10**16)), 10**8) - 1, Fraction(1)))
+
+    @property
+    def stretch(self) -> Fraction:
+        """1 + ε′."""
+        return 1 + Fraction(1, self.precision) if self.precision else Fraction(1)
+
+    def scale(self, least_weight: int) -> int:
+        """Makes the first positive radius at least 1/ε″, so integer radii can grow by 1 + ε″."""
+        return ceil(4 * ceil(1 / self.growth) / (self.growth * least_weight))
+
+    def radii(self, least_cost: int) -> Iterator[int]:
+        """The radius of each phase. The first is 0, for the edges of weight 0."""
+        yield 0
+        radius = floor(self.growth * least_cost / 4)
+        while True:
+            yield radius
+            radius = max(radius + 1, floor((1 + self.growth) * radius))
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """The value of a feasible dual solution, and the phases that it took."""
+
+    lower_bound: Fraction
+    phases: int
+
+
+def shell_decomposition(steps: Steps, options: Options) -> Certificate:
+    """Grow and merge moats until none is active. Then cost ≤ (2+ε)·lower bound."""
+    accuracy = Accuracy.of(options)
+    least_weight, max_weight = steps.setup()
+    scale = accuracy.scale(least_weight)
+    _expect_to_fit(scale * max_weight, options)
+    active = steps.begin(scale)
+    dual = phases = 0
+    radii = accuracy.radii(scale * least_weight)
+    while active:
+        radius = next(radii)
+        _expect_to_fit(radius, options)
+        phases += 1
+        steps.sssp(radius, accuracy.precision)
+        steps.reduce(radius)
+        if steps.candidates():  # otherwise no two moats met, and none changes its activity
+            steps.mst(radius)
+            steps.root_paths()
+            active = steps.evaluate()
+        dual += radius * active
+    return Certificate(dual / (scale * accuracy.stretch), phases)
+
+
+def _expect_to_fit(length: int, options: Options) -> None:
+    if 4 * length >= INFINITY:
+        raise InputError(
+            f"options.epsilon: at {options.epsilon}, these weights need more than 60 bits. "
+            "Use a larger epsilon, or weights with fewer digits."
+        )

@@ -1,0 +1,202 @@
+"""Runs a stage with a kernel: lays out its memory, calls it and reads what it left."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ...errors import RunError
+from ...model.program import CONTAINERS, Field, Shape, schema_of
+from ..local import Local, Table
+from ..python_backend import PythonBackend
+from ..stage import DTYPES, Outcome, Plan
+from ..wiring import Array, Wiring
+from . import layout as L
+from .cache import TRANSFER, Kernel, NotCompilable, load_kernel
+
+BUDGET = 1 << 22  # about this many activations and messages between returns to Python
+
+
+def _address(array: Array) -> int:
+    return int(array.__array_interface__["data"][0])
+
+
+class Kernels:
+    """Finds kernels for one run, and counts the time that takes."""
+
+    def __init__(self, before_compiling: Callable[[str], None]) -> None:
+        self.seconds = 0.0
+        self._before_compiling = before_compiling
+        self._found: dict[object, Kernel] = {}
+
+    def __getitem__(self, source: object) -> Kernel:
+        if source not in self._found:
+            started = time.perf_counter()
+            try:
+                self._found[source] = load_kernel(source, self._before_compiling)
+            finally:
+                self.seconds += time.perf_counter() - started
+        return self._found[source]
+
+
+class CompiledBackend:
+    """Keeps the buffers of one wiring from stage to stage. Pages never touched cost nothing."""
+
+    def __init__(self, wiring: Wiring, kernels: Kernels) -> None:
+        self._wiring = wiring
+        self._kernels = kernels
+        widest = int(wiring.degree.max())
+        self._arrays = {
+            L.IDS: wiring.ids,
+            L.FIRST: wiring.first,
+            L.ARCS: wiring.target << 32 | wiring.back,
+            L.WEIGHTS: wiring.weight,
+            L.HEADS: np.zeros(2 * wiring.size, np.int64),
+            L.ACTIVE: np.empty(wiring.size, np.int64),
+            L.NEXT: np.empty(wiring.size, np.int64),
+            L.LETTERS: np.empty(widest, np.int64),
+            L.BY_PORT: np.zeros(widest, np.int64),
+            L.USED: np.zeros(widest, np.int64),
+            L.LOG: np.empty(0, np.int64),
+        }
+
+    def run(self, plan: Plan) -> Outcome:
+        kernel = self._kernels[plan.program]
+        ctx = self._context(plan)
+        timers = np.zeros(1, np.int64)
+        ctx[L.TIMERS] = _address(timers)
+        state: dict[str, Local | Table] = {}
+        memory: dict[str, Array] = {}
+        try:
+            for index, field in enumerate(plan.fields):
+                if field.shape is Shape.FUNCTION:
+                    ctx[L.field_offset(index)] = self._kernels[plan.inputs[field.name]].address
+                    continue
+                array = memory[field.name] = self._memory(plan, field, field.name in kernel.written)
+                ctx[L.field_offset(index)] = _address(array)
+                ctx[L.field_offset(index) + 1] = -1 if len(array) > 1 else 0
+            self._drive(plan, kernel, ctx)
+            for field in plan.fields:
+                if field.shape in CONTAINERS:
+                    state[field.name] = self._drain(field, memory[field.name])
+                elif field.name in kernel.written:
+                    state[field.name] = Local(
+                        self._wiring, memory[field.name], field.shape is Shape.PORTS
+                    )
+        finally:
+            held = [memory[f.name] for f in plan.fields if f.shape in CONTAINERS and f.name in memory]
+            for cells in [timers, *held]:
+                if cells.any():
+                    self._transfer(L.RELEASE, cells)
+        return Outcome(
+            int(ctx[L.ROUND]), _sent(plan, ctx), int(ctx[L.DIGEST]), int(ctx[L.HALTS_THIS_ROUND]), state
+        )
+
+    def _context(self, plan: Plan) -> Array:
+        schema, wiring, arrays = schema_of(plan.program), self._wiring, self._arrays
+        slot = L.SLOT_HEADER + max((len(wire.fields) for wire in plan.formats), default=0)
+        if len(arrays[L.LOG]) <= slot * len(wiring.target):
+            for log in (L.LOG, L.OTHER_LOG):
+                arrays[log] = np.empty(slot * len(wiring.target) + 1, np.int64)
+        arrays[L.HALTED] = np.zeros(wiring.size, np.int64)
+        arrays[L.USED].fill(0)
+        words = {offset: _address(array) for offset, array in arrays.items()} | {
+            L.LOG_END: _address(arrays[L.LOG]),
+            L.SIZE: wiring.size,
+            L.N: wiring.graph.n,
+            L.MAX_WEIGHT: wiring.graph.max_weight,
+            L.SEED: plan.seed,
+            L.ROUNDS_BEFORE: plan.rounds_before,
+            L.LAST_ROUND: plan.last_round,
+            L.WANT_DIGEST: plan.digest,
+            L.LOAD: 0 if plan.load is None else _address(plan.load),
+            L.MESSAGE_TABLE: L.message_table(schema),
+        }
+        ctx = np.zeros(L.message_offset(schema, len(plan.formats)), np.int64)
+        ctx[list(words)] = list(words.values())
+        for wire in plan.formats:
+            start = ctx[L.message_table(schema) + wire.tag] = L.message_offset(schema, wire.tag)
+            bounds = [bound for field in wire.fields for bound in (field.low, field.high)]
+            record = [0, plan.fits(wire), wire.bits, len(wire.fields), *bounds]
+            ctx[start : start + len(record)] = record
+        return ctx
+
+    def _memory(self, plan: Plan, field: Field, written: bool) -> Array:
+        """A field's array. An input that the program never writes is not copied."""
+        given = plan.inputs[field.name]
+        if field.shape in CONTAINERS:
+            cells = np.zeros(self._wiring.size, np.int64)
+            if len(given._rows):
+                self._transfer(L.FILL, cells, field, given._offsets(), given._rows)
+            return cells
+        values = given._values if isinstance(given, Local) else np.array([given])
+        if not np.can_cast(values.dtype, DTYPES[field.item]) and values.dtype.kind != "i":
+            raise NotCompilable(
+                f"{plan.program.__name__}.{field.name} holds a value that is not a 64-bit "
+                f"{field.item.__name__}."
+            )
+        if written and not isinstance(given, Local):
+            size = len(self._wiring.target) if field.shape is Shape.PORTS else self._wiring.size
+            return np.full(size, given, DTYPES[field.item])
+        return values.astype(DTYPES[field.item], order="C", copy=written)
+
+    def _drive(self, plan: Plan, kernel: Kernel, ctx: Array) -> None:
+        while True:
+            ctx[L.STATUS], ctx[L.BUDGET] = L.RUNNING, BUDGET
+            returned = kernel(_address(ctx))
+            if returned and ctx[L.STATUS] == L.FINISHED:
+                return
+            if ctx[L.STATUS] != L.PAUSED:
+                raise _failure(plan, ctx.tolist())
+            plan.progress(int(ctx[L.ROUND]), sum(_sent(plan, ctx)))
+
+    def _drain(self, field: Field, cells: Array) -> Table:
+        starts = np.zeros(len(cells) + 1, np.int64)
+        self._transfer(L.MEASURE, cells, field, starts)
+        rows = np.empty((starts[-1], field.width), np.int64)
+        self._transfer(L.DRAIN, cells, field, starts, rows)
+        table = Table(self._wiring, np.repeat(np.arange(len(cells)), np.diff(starts)), rows)
+        return table if field.shape is Shape.QUEUE else table._sorted()
+
+    def _transfer(self, mode: int, cells: Array, field: Field | None = None, *table: Array) -> None:
+        job: Any = np.zeros(L.IS_DICT + 1, np.int64)
+        job[L.MODE], job[L.CELLS], job[L.CELL_COUNT] = mode, _address(cells), len(cells)
+        arrays = [np.ascontiguousarray(array) for array in table]
+        job[L.STARTS : L.STARTS + len(arrays)] = [_address(array) for array in arrays]
+        if field is not None:
+            job[L.WIDTH], job[L.IS_DICT] = field.width, field.shape is Shape.DICT
+        if not self._kernels[TRANSFER](_address(job)):
+            raise MemoryError
+
+
+def _sent(plan: Plan, ctx: Array) -> list[int]:
+    table = ctx[L.MESSAGE_TABLE]
+    return [int(ctx[ctx[table + wire.tag] + L.SENT]) for wire in plan.formats]
+
+
+def _failure(plan: Plan, ctx: list[int]) -> RunError:
+    """The error for a kernel that stopped early."""
+    status, position, round = ctx[L.STATUS], ctx[L.POSITION], ctx[L.ROUND]
+    port, tag, value = ctx[L.FAULT_PORT], ctx[L.FAULT_TAG], ctx[L.FAULT_VALUE]
+    place = plan.place(round, position)
+    match status:
+        case L.OUT_OF_TIME:
+            return plan.out_of_time(position)
+        case L.BAD_PORT:
+            return place.bad_port(port, ctx[L.DEGREE])
+        case L.SECOND_MESSAGE:
+            return place.second_message(plan.wiring.neighbour_label(position, port), port)
+        case L.OVERSIZED:
+            return plan.oversized(round, position, port, tag)
+        case L.BAD_VALUE:
+            wire = plan.formats[tag]
+            return place.bad_value(wire, wire.fields[ctx[L.FAULT_FIELD]], value)
+        case L.BAD_TIMER:
+            return place.bad_timer(value, round)
+    # The program raised. Stages are deterministic, so Python can show the same with its traceback.
+    try:
+        PythonBackend(plan.wiring).run(plan)
+    except RunError as error:
+        return error
+    return place.crashed(OverflowError("an integer left the 64 bits of compiled code, or memory ran out"))

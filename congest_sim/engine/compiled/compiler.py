@@ -1,0 +1,110 @@
+"""Turns a program into an object file that needs nothing but the C library."""
+
+import re
+import warnings
+from collections.abc import Callable
+from types import FunctionType
+from typing import Any
+
+import llvmlite.binding as llvm
+from numba import njit, types
+from numba.core import ir
+from numba.core.compiler import Compiler
+from numba.core.errors import NumbaWarning
+from numba.extending import overload, register_jitable
+
+from ...model import coins
+from ...model.program import Shape
+from . import pool, runtime
+from .cache import TRANSFER, MachineCode, NotCompilable, target_machine
+from .handles import is_exact
+from .memory import OPTIONS, WORDS, compile_for, compiled
+from .views import SCALARS, ProgramView, Unit
+
+C_LIBRARY = re.compile(
+    r"llvm\..*|calloc|realloc|free|mem(cpy|move|set)|sqrt|pow|exp2?|log(2|10)?|floor|ceil|fmod"
+)
+
+_known_helpers: set[Callable[..., Any]] = {coins.mix}
+overload(coins.mix, strict=False, jit_options=OPTIONS)(lambda seed, value: runtime.mix.py_func)
+
+
+class _WithoutAliases(Compiler):  # type: ignore[misc]
+    """The context is reached through one argument alone, so LLVM may keep its words in registers."""
+
+    def define_pipelines(self) -> Any:
+        self.state.flags.noalias = True
+        return super().define_pipelines()
+
+
+def compile_source(source: Any, helpers: list[FunctionType]) -> MachineCode:
+    """Compile a program, a function of two integers, or TRANSFER."""
+    if source == TRANSFER:
+        return _machine_code(compile_for(compiled(pool.transfer), WORDS))
+    for helper in set(helpers) - _known_helpers:
+        register_jitable(**OPTIONS)(helper)
+        _known_helpers.add(helper)
+    try:
+        with warnings.catch_warnings(action="ignore", category=NumbaWarning):
+            return _program(Unit(source)) if isinstance(source, type) else _function(source)
+    except Exception as error:
+        raise NotCompilable(
+            f"{getattr(source, '__name__', source)} cannot be compiled: {_explain(error)}"
+        ) from error
+
+
+def _function(function: Callable[[int, int], int]) -> MachineCode:
+    def combine(a: int, b: int) -> int:
+        return function(a, b)
+
+    result = compile_for(compiled(combine), types.int64, types.int64)
+    if result.signature.return_type == types.boolean:
+        result = compiled(combine).get_compile_result(types.int64(types.int64, types.int64))
+    if result.signature.return_type != types.int64:
+        raise TypeError("it must return an integer")
+    return _machine_code(result)
+
+
+def _program(unit: Unit) -> MachineCode:
+    for field in unit.schema.fields:
+        if field.shape in (Shape.VALUE, Shape.PORTS) and field.item not in SCALARS:
+            raise TypeError(f"its field {field.name} is not an int, bool, float or container of ints")
+    kernel = njit(pipeline_class=_WithoutAliases, **OPTIONS)(runtime.kernel)
+    result = compile_for(kernel, ProgramView(unit))
+    _refuse_rounding(unit)
+    return _machine_code(result, sorted(unit.written))
+
+
+def _refuse_rounding(unit: Unit) -> None:
+    """Numba would quietly round a float stored in an int field, and Python would not."""
+    fields = {field.name: field for field in unit.schema.fields}
+    for dispatcher in unit.dispatchers.values():
+        for result in dispatcher.overloads.values():
+            typed = result.type_annotation
+            for block in typed.blocks.values():
+                for store in block.find_insts(ir.SetAttr):
+                    if not is_exact(typed.typemap[store.value.name], SCALARS[fields[store.attr].item]):
+                        raise TypeError(
+                            f"line {store.loc.line} stores a fraction in {store.attr}; use // or "
+                            "declare the field as float"
+                        )
+
+
+def _machine_code(result: Any, written: list[str] | None = None) -> MachineCode:
+    module = llvm.parse_assembly(result.library.get_llvm_str())
+    entry = result.fndesc.mangled_name
+    for function in module.functions:
+        if function.is_declaration and not C_LIBRARY.fullmatch(function.name):
+            raise TypeError("it needs the Python interpreter, as print does")
+    return MachineCode(target_machine().emit_object(module), entry, written or [])
+
+
+def _explain(error: Exception) -> str:
+    """The cause and the line from Numba's report, without the rest of it."""
+    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+    lines = [line.strip() for line in text.splitlines()]
+    noise = ("Failed in", "- Resolution failure", "During", "Internal error")
+    cause = next((line for line in lines if line and not line.startswith(noise)), repr(error))
+    places = re.findall(r'File "([^"]+)", line (\d+)', text)
+    own = [f" ({file}, line {line})" for file, line in places if "compiled" not in file]
+    return f"{cause.rstrip('.:')}{own[0] if own else ''}."

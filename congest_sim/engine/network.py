@@ -1,0 +1,251 @@
+"""The network as the composing code sees it: it runs stages and charges them to the ledger."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..graphs import Graph
+from ..model.coins import mix
+from ..model.message import message_formats, standard_widths
+from ..model.node import NO_PORT
+from ..model.program import Program, schema_of
+from ..model.violations import Disagreement, ModelViolation
+from .ledger import Entry, Ledger
+from .local import Local, Table
+from .selection import Engine
+from .settings import UNLIMITED, Settings
+from .stage import Outcome, Plan, Stage, bind_inputs
+from .wiring import Array, Wiring
+
+
+class Network:
+    """Runs programs one after another, as stages, on the nodes of a graph.
+
+    The code that calls it stands for what all nodes do in step, so it sees only what they all
+    know: `n`, `max_weight`, `bandwidth`, the length of each stage, and `agreed` values.
+    """
+
+    def __init__(
+        self, graph: Graph | Wiring, settings: Settings | None = None, engine: Engine | None = None
+    ) -> None:
+        self._wiring = graph if isinstance(graph, Wiring) else Wiring.of(graph)
+        self._settings = settings or Settings()
+        graph = self._wiring.graph
+        self._engine = engine or Engine(self._settings, graph)
+        self.n = graph.n
+        self.max_weight = graph.max_weight
+        self.bandwidth = self._settings.bandwidth_bits(self.n, self.max_weight) or UNLIMITED
+        self._ledger = Ledger()
+        self._load = np.zeros(len(self._wiring.edge), np.int64) if self._settings.count_load else None
+        self._phase = 0
+        self._step: str | None = None
+        self._stages = 0
+        self._height: int | None = None
+        self._closed: str | None = None  # why no further stage may run
+
+    @cached_property
+    def ids(self) -> Local:
+        """Each node's id."""
+        return Local(self._wiring, self._wiring.ids)
+
+    @cached_property
+    def ports(self) -> Local:
+        """On each port, its number."""
+        wiring = self._wiring
+        return Local(wiring, np.arange(len(wiring.edge)) - wiring.first[wiring.owner], True)
+
+    @cached_property
+    def weights(self) -> Local:
+        """On each port, the weight of its edge."""
+        return Local(self._wiring, self._wiring.weight, True)
+
+    def everywhere(self, value: int, per_port: bool = False) -> Local:
+        """The same value at every node, or on every port."""
+        size = len(self._wiring.edge) if per_port else self._wiring.size
+        return Local(self._wiring, np.full(size, value), per_port)
+
+    def run(self, program: type[Program], /, rounds: int | None = None, **inputs: Any) -> Stage:
+        """Run a program at every node, with `inputs` as the initial values of its fields.
+
+        If all nodes know how long the stage takes, pass that as `rounds`. Otherwise it runs until
+        nothing is left to do, and then pays for termination detection.
+        """
+        if self._closed:
+            raise ModelViolation(f"{program.__name__} cannot start: {self._closed}")
+        if rounds is not None and not (isinstance(rounds, int) and rounds >= 0):
+            raise InputError(f"rounds = {rounds!r}: give a whole number, 0 or more.")
+        detected = rounds is None and not program.halts_together
+        plan = self._plan(program, inputs, rounds, reserve=detected and self._height is not None)
+        self._closed = "an earlier stage failed."
+        outcome = self._engine.run(plan)
+        self._stages += 1
+        if program.halts_together and outcome.halted_in_last_round != self._wiring.size:
+            raise ModelViolation(
+                f"round {plan.rounds_before + outcome.rounds}: {program.__name__} declares "
+                f"halts_together, but only {outcome.halted_in_last_round} of {self._wiring.size} "
+                "nodes halted in its last round. Have all halt in one round."
+            )
+        self._closed = None
+        if detected and self._height is None:
+            self._closed = (
+                f"no node knows that {program.__name__} has ended. Build a tree for termination "
+                "detection first (elect_leader), or pass the stage's length as rounds=."
+            )
+        length = outcome.rounds if rounds is None else rounds
+        self._charge(plan, outcome, length, 2 * (self._height or 0) if detected else 0)
+        return Stage(plan, outcome, length)
+
+    def agreed(self, value: Local) -> int:
+        """The value that every node holds. It is a violation if they differ."""
+        values = value._values
+        if value._per_port:
+            raise ModelViolation("net.agreed takes one value per node, not one per port.")
+        other = int(np.argmax(values != values[0]))
+        if other:
+            self._closed = "the nodes disagreed, which no node can know."
+            raise Disagreement(
+                f"round {self._ledger.total.rounds}: node {self._wiring.label(0)} holds "
+                f"{values[0]} but node {self._wiring.label(other)} holds {values[other]}. The "
+                "composing code may only read a value that all nodes hold: broadcast it first."
+            )
+        agreed: int = values.item(0)
+        return agreed
+
+    def use_tree(self, parent: Local, depth: Local, height: Local) -> None:
+        """Detect termination on this spanning tree from now on. All nodes must know its height."""
+        wiring, ports, depths = self._wiring, parent._values, depth._values
+        known_height = self.agreed(height)
+        child = np.flatnonzero(ports != NO_PORT)
+        valid = (
+            bool(np.all((ports[child] >= 0) & (ports[child] < wiring.degree[child])))
+            and np.array_equal(ports == NO_PORT, depths == 0)
+            and np.array_equal(
+                depths[wiring.target[wiring.first[child] + ports[child]]] + 1, depths[child]
+            )
+            and np.count_nonzero((depths == 0) & (wiring.degree > 0)) <= 1
+            and depths.max() <= known_height
+        )
+        if not valid:
+            raise ModelViolation(
+                "net.use_tree was not given a spanning tree: it needs one root at depth 0, every "
+                "other node one deeper than its parent, and none deeper than the height."
+            )
+        self._height = known_height
+
+    @contextmanager
+    def step(self, name: str) -> Iterator[None]:
+        """Charge the stages run inside to this step. Of nested steps, the outermost counts."""
+        outer = self._step
+        self._step = outer or name
+        try:
+            yield
+        finally:
+            self._step = outer
+
+    def next_phase(self) -> None:
+        """Charge later stages to a new phase."""
+        self._phase += 1
+
+    # The rest is for whoever sets a run up and reads its result, not for algorithms.
+
+    def tell(self, values: Any) -> Local:
+        """Give each node its own input: values[i] goes to the node with id i."""
+        self._expect_no_stage_yet()
+        return Local(self._wiring, np.asarray(values)[self._wiring.ids])
+
+    def tell_rows(self, holders: Any, rows: Any) -> Table:
+        """Give nodes rows of input: rows[i], a sequence of integers, goes to node holders[i]."""
+        self._expect_no_stage_yet()
+        position = np.full(self.n, -1)
+        position[self._wiring.ids] = np.arange(self._wiring.size)
+        at = position[np.asarray(holders, np.int64)]
+        order = np.argsort(at, kind="stable")[np.count_nonzero(at < 0) :]
+        return Table(self._wiring, at[order], np.asarray(rows, np.int64)[order])
+
+    def gather(self, value: Local | Table) -> dict[int, Any]:
+        """End the run and read what each node holds, by id. Ports and rows come as lists."""
+        self._close()
+        if isinstance(value, Table):
+            items = _split([tuple(row) for row in value._rows.tolist()], value._offsets())
+        else:
+            items = value._values.tolist()
+            items = _split(items, self._wiring.first) if value._per_port else items
+        return dict(zip(self._wiring.ids.tolist(), items, strict=True))
+
+    def gather_edges(self, chosen: Local) -> Array:
+        """End the run and read which edges are marked on either port, as indices in the graph."""
+        self._close()
+        return np.unique(self._wiring.edge[chosen._on_ports().astype(bool)])
+
+    def gather_ledger(self) -> Ledger:
+        """End the run and read what it cost."""
+        self._close()
+        return self._ledger
+
+    def gather_load(self) -> tuple[Array, Array]:
+        """End the run and read, for each direction of each edge, the edge and the bits sent."""
+        self._close()
+        if self._load is None:
+            raise InputError("the load was not counted. Pass Settings(count_load=True).")
+        return self._wiring.edge, self._load
+
+    def _close(self) -> None:
+        self._closed = "the outputs have been gathered, which ends the run."
+
+    def _expect_no_stage_yet(self) -> None:
+        if self._stages:
+            raise ModelViolation("nodes are told their inputs before the first stage, not after.")
+
+    def _plan(
+        self, program: type[Program], given: dict[str, Any], rounds: int | None, reserve: bool
+    ) -> Plan:
+        wiring, settings, before = self._wiring, self._settings, self._ledger.total
+        inputs = bind_inputs(program, wiring, given)
+        known = {**inputs, **standard_widths(self.n, self.max_weight)}
+        if settings.round_limit is not None:
+            limit = settings.round_limit - before.rounds
+        else:
+            limit = 10_000 + 10 * (self.n + wiring.graph.m) if rounds is None else rounds
+        step = self._step or program.__name__
+
+        def progress(round: int, messages: int) -> None:
+            settings.observer.progress(
+                self._phase, step, before.rounds + round, before.messages + messages
+            )
+
+        return Plan(
+            program=program,
+            wiring=wiring,
+            inputs=inputs,
+            formats=message_formats(schema_of(program).messages, known),
+            bandwidth=self.bandwidth,
+            reserved_bits=int(reserve),
+            seed=mix(mix(settings.seed, 0), self._stages),
+            rounds_before=before.rounds,
+            last_round=limit if rounds is None else min(rounds, limit),
+            length_is_known=rounds is not None and rounds <= limit,
+            digest=settings.digest,
+            load=self._load,
+            progress=progress,
+        )
+
+    def _charge(self, plan: Plan, outcome: Outcome, rounds: int, sync_rounds: int) -> None:
+        sizes = [(wire.bits, sent) for wire, sent in zip(plan.formats, outcome.sent, strict=True)]
+        cost = Entry(
+            rounds + sync_rounds, sync_rounds, sum(outcome.sent), sum(a * b for a, b in sizes)
+        )
+        self._ledger.charge(self._phase, self._step or plan.program.__name__, cost)
+        self._ledger.note(max((bits for bits, sent in sizes if sent), default=0), outcome.digest)
+        plan.progress(cost.rounds, cost.messages)
+        limit = self._settings.round_limit
+        if limit is not None and self._ledger.total.rounds > limit:
+            raise plan.place(plan.last_round, 0).round_limit()
+
+
+def _split(items: list[Any], starts: Array) -> list[list[Any]]:
+    bounds = starts.tolist()
+    return [items[bounds[i] : bounds[i + 1]] for i in range(len(bounds) - 1)]

@@ -1,0 +1,44 @@
+"""How a network runs, and who watches it."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ..model.message import default_bandwidth
+
+UNLIMITED = 1 << 62
+
+
+class Observer:
+    """Is told how a run is getting on. Override what you need."""
+
+    def note(self, text: str) -> None:
+        """A remark for the user."""
+
+    def compiling(self, name: str) -> None:
+        """A program is about to be compiled."""
+
+    def progress(self, phase: int, step: str, rounds: int, messages: int) -> None:
+        """Called often, with the totals so far."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The model's parameters and the engine's.
+
+    `round_limit` bounds the whole run. Without it, a stage of unknown length is stopped after
+    10,000 + 10·(n + m) rounds. `count_load` counts the bits on each edge.
+    """
+
+    engine: Literal["auto", "python", "compiled"] = "auto"
+    seed: int = 1
+    bandwidth: int | Literal["congest", "local"] = "congest"
+    round_limit: int | None = None
+    digest: bool = False
+    count_load: bool = False
+    observer: Observer = field(default_factory=Observer)
+
+    def bandwidth_bits(self, n: int, max_weight: int) -> int | None:
+        """B, or None in the LOCAL model."""
+        if self.bandwidth == "congest":
+            return default_bandwidth(n, max_weight)
+        return None if self.bandwidth == "local" else self.bandwidth

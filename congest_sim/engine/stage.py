@@ -1,0 +1,130 @@
+"""One run of one program: what a back end is given, and what it gives back."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from ..errors import InputError, RunError, suggest
+from ..model.message import MessageFormat
+from ..model.program import CONTAINERS, REQUIRED, Field, Program, Shape, schema_of
+from ..model.violations import ModelViolation, Place
+from .local import Local, Table
+from .wiring import Array, Wiring
+
+DTYPES: dict[type, Any] = {int: np.int64, bool: np.bool_, float: np.float64}
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A stage, ready to run."""
+
+    program: type[Program]
+    wiring: Wiring
+    inputs: Mapping[str, Any]  # for every field: a Local, a Table, or a value that all nodes hold
+    formats: tuple[MessageFormat, ...]
+    bandwidth: int
+    reserved_bits: int
+    seed: int
+    rounds_before: int
+    last_round: int  # work due after this round is an error
+    length_is_known: bool
+    digest: bool
+    load: Array | None  # bits received so far on each arc, if they are being counted
+    progress: Callable[[int, int], None]  # called now and then with the round and the messages
+
+    @property
+    def fields(self) -> tuple[Field, ...]:
+        return schema_of(self.program).fields
+
+    def fits(self, wire: MessageFormat) -> bool:
+        return wire.bits + self.reserved_bits <= self.bandwidth
+
+    def place(self, round: int, position: int) -> Place:
+        return Place(self.rounds_before + round, self.wiring.label(position), self.program.__name__)
+
+    def oversized(self, round: int, position: int, port: int, tag: int) -> RunError:
+        to = self.wiring.neighbour_label(position, port)
+        return self.place(round, position).oversized(
+            to, self.formats[tag], self.bandwidth, self.reserved_bits
+        )
+
+    def out_of_time(self, position: int) -> RunError:
+        place = self.place(self.last_round, position)
+        return place.overrun(self.last_round) if self.length_is_known else place.round_limit()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What happened in a stage."""
+
+    rounds: int  # the last round in which a node had mail or a timer
+    sent: list[int]  # messages, by tag
+    digest: int
+    halted_in_last_round: int
+    state: Mapping[str, Any]  # the fields that may have changed
+
+
+class Backend(Protocol):
+    """A way to run stages on one wiring."""
+
+    def run(self, plan: Plan) -> Outcome: ...
+
+
+class Stage:
+    """A finished stage. Each field of its program is an attribute, to pass on to later stages.
+
+    `rounds` is its length without termination detection, which every node knows afterwards.
+    """
+
+    def __init__(self, plan: Plan, outcome: Outcome, rounds: int) -> None:
+        self.rounds = rounds
+        self._wiring = plan.wiring
+        self._fields = {field.name: field for field in plan.fields}
+        self._state = {**plan.inputs, **outcome.state}
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name not in self._fields:
+            raise AttributeError(f"the program has no field {name}. {suggest(name, self._fields)}")
+        field, value = self._fields[name], self._state[name]
+        if isinstance(value, Local | Table) or field.shape is Shape.FUNCTION:
+            return value
+        per_port = field.shape is Shape.PORTS
+        size = len(self._wiring.target) if per_port else self._wiring.size
+        return Local(self._wiring, np.full(size, value, DTYPES[field.item]), per_port)
+
+
+def bind_inputs(program: type[Program], wiring: Wiring, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The initial value of every field: as given, or else its default."""
+    fields = {field.name: field for field in schema_of(program).fields}
+    for name in given.keys() - fields.keys():
+        raise InputError(f"{program.__name__} has no field {name}. {suggest(name, fields)}")
+    return {
+        name: _bind(f"{program.__name__}.{name}", field, wiring, given.get(name, field.default))
+        for name, field in fields.items()
+    }
+
+
+def _bind(name: str, field: Field, wiring: Wiring, value: Any) -> Any:
+    if value is REQUIRED:
+        raise InputError(f"{name} has no value. Give it a default, or pass it to net.run.")
+    if isinstance(value, Local | Table) and value._wiring is not wiring:
+        raise ModelViolation(f"{name} was given the state of another network.")
+    if field.shape in CONTAINERS:
+        if value is None:
+            return Table(wiring, np.empty(0, np.int64), np.empty((0, field.width), np.int64))
+        if not isinstance(value, Table) or value._rows.shape[1] != field.width:
+            raise InputError(f"{name} is {field.shape.value}: give it a Table of {field.width}.")
+        return value._sorted() if field.shape is Shape.HEAP else value
+    if isinstance(value, Table) or (field.shape is Shape.FUNCTION) != callable(value):
+        raise InputError(f"{name} is {field.shape.value}, but was given {value!r}.")
+    if not isinstance(value, Local):
+        return value
+    per_port = field.shape is Shape.PORTS
+    if value._per_port and not per_port:
+        raise InputError(f"{name} is one value, but was given one per port. Declare it PerPort.")
+    values = value._on_ports() if per_port else value._values
+    if field.item in DTYPES and values.dtype.kind in "bi":
+        values = np.ascontiguousarray(values, DTYPES[field.item])
+    return Local(wiring, values, per_port)

@@ -1,0 +1,115 @@
+"""The graph as the engine stores it: ports in arrays, and neighbours near each other in memory."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..graphs import Graph
+
+Array = NDArray[Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Wiring:
+    """Some whole components of a graph.
+
+    A node's *position* indexes these arrays, and is never visible to programs. An *arc* is one
+    port of one node: the node at position p owns the arcs from first[p] to first[p + 1].
+    """
+
+    graph: Graph
+    ids: Array  # position -> node id, which is the node's index in the graph
+    first: Array
+    target: Array  # arc -> position of the neighbour
+    back: Array  # arc -> the neighbour's port for the same edge
+    edge: Array  # arc -> index of the edge in the graph
+
+    @classmethod
+    def of(cls, graph: Graph) -> "Wiring":
+        """The whole graph. Each node's ports are in the order of its neighbours' ids."""
+        ids = _breadth_first_order(graph)
+        position = np.empty(graph.n, np.int64)
+        position[ids] = np.arange(graph.n)
+        tails = position[np.concatenate([graph.v, graph.u])]
+        order = np.argsort(tails, kind="stable")
+        arc = np.empty_like(order)
+        arc[order] = np.arange(len(order))
+        first = offsets(np.bincount(tails, minlength=graph.n))
+        target = np.roll(tails, graph.m)[order]
+        back = np.roll(arc, graph.m)[order] - first[target]
+        return cls(graph, ids, first, target, back, order % max(graph.m, 1))
+
+    @property
+    def size(self) -> int:
+        return len(self.ids)
+
+    @cached_property
+    def degree(self) -> Array:
+        return np.diff(self.first)
+
+    @cached_property
+    def owner(self) -> Array:
+        """Arc -> position of the node that it belongs to."""
+        return np.repeat(np.arange(self.size), self.degree)
+
+    @cached_property
+    def weight(self) -> Array:
+        return np.ascontiguousarray(self.graph.weight[self.edge], np.int64)
+
+    def label(self, position: int) -> object:
+        return self.graph.labels[int(self.ids[position])]
+
+    def neighbour_label(self, position: int, port: int) -> object:
+        return self.label(self.target[self.first[position] + port])
+
+    def section(self, start: int, stop: int) -> "Wiring":
+        """The nodes at these positions, which must be whole components."""
+        if stop - start == self.size:
+            return self
+        arcs = slice(self.first[start], self.first[stop])
+        return Wiring(
+            self.graph,
+            self.ids[start:stop],
+            self.first[start : stop + 1] - self.first[start],
+            self.target[arcs] - start,
+            self.back[arcs],
+            self.edge[arcs],
+        )
+
+    def components(self) -> Iterator["Wiring"]:
+        """Each connected component, but all isolated nodes as one."""
+        component = np.where(self.degree == 0, -1, self.graph.component[self.ids])
+        bounds = [0, *(np.flatnonzero(np.diff(component)) + 1).tolist(), self.size]
+        for start, stop in pairwise(bounds):
+            yield self.section(start, stop)
+
+
+def offsets(counts: Array) -> Array:
+    """Where each of these runs starts, and then the total."""
+    starts = np.zeros(len(counts) + 1, np.int64)
+    np.cumsum(counts, out=starts[1:])
+    return starts
+
+
+def _breadth_first_order(graph: Graph) -> Array:
+    """The nodes, component by component with the isolated ones last.
+
+    Each component is in breadth-first order, so that a wave of messages walks through memory.
+    """
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import breadth_first_order
+
+    n, adjacency = graph.n, graph.adjacency
+    roots = np.unique(graph.component, return_index=True)[1]
+    indices = np.concatenate([adjacency.indices, roots]).astype(np.int32)
+    indptr = np.append(adjacency.indptr, len(indices)).astype(np.int32)
+    with_apex = csr_array((np.ones(len(indices)), indices, indptr), shape=(n + 1, n + 1))
+    order = breadth_first_order(with_apex, n, return_predecessors=False)[1:].astype(np.int64)
+    component = np.where(np.diff(adjacency.indptr) == 0, n, graph.component)
+    by_component: Array = order[np.argsort(component[order], kind="stable")]
+    return by_component

@@ -1,0 +1,147 @@
+"""Messages and the declared widths of their fields."""
+
+import inspect
+from collections import namedtuple
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Annotated, Any, dataclass_transform, get_args, get_type_hints
+
+from ..errors import InputError
+
+WORD = 64  # Node state and message fields are signed integers of at most this many bits.
+
+
+@dataclass(frozen=True)
+class Bits:
+    """The width of a field, as in `Annotated[int, Bits(8)]`.
+
+    A string names an input of the program that holds the width and is the same at all nodes.
+    """
+
+    width: int | str
+    signed: bool = False
+
+
+NodeId = Annotated[int, Bits("<id>")]
+Hops = Annotated[int, Bits("<count>")]
+Count = Annotated[int, Bits("<count>")]
+Weight = Annotated[int, Bits("<weight>")]
+Distance = Annotated[int, Bits("<distance>")]
+
+
+def bits_for(largest: int) -> int:
+    """The width of a field that holds 0 to `largest`."""
+    return max(1, largest.bit_length())
+
+
+def standard_widths(n: int, max_weight: int) -> dict[str, int]:
+    """The widths of NodeId, Hops, Count, Weight and Distance in a network of this size."""
+    return {
+        "<id>": bits_for(n - 1),
+        "<count>": bits_for(n),
+        "<weight>": bits_for(max_weight),
+        "<distance>": bits_for(n * max_weight),
+    }
+
+
+def default_bandwidth(n: int, max_weight: int) -> int:
+    """B = 4·⌈log₂(n·W)⌉ + 32."""
+    return 4 * (n * max_weight - 1).bit_length() + 32
+
+
+@dataclass_transform(frozen_default=True)
+class _MessageClass(type):
+    """Makes each message class a named tuple of its annotations, as `typing.NamedTuple` does."""
+
+    def __new__(cls, name: str, bases: tuple[type, ...], body: dict[str, Any]) -> type:
+        body["__slots__"] = ()
+        if not bases:
+            return super().__new__(cls, name, bases, body)
+        fields = list(inspect.get_annotations(type(name, (), dict(body))))
+        if bases != (Message,) or any(field in body for field in fields):
+            raise InputError(
+                f"message {name} must derive from Message alone and give its fields no defaults."
+            )
+        row: type = namedtuple(name, fields)  # type: ignore[misc]
+        return super().__new__(cls, name, (row, *bases), body)
+
+
+class Message(metaclass=_MessageClass):
+    """An immutable record that crosses one edge in one round. Messages compare as tuples.
+
+    Annotate each field with its width: NodeId, Hops, Count, Weight, Distance, bool or
+    `Annotated[int, Bits(k)]`.
+    """
+
+    if TYPE_CHECKING:
+
+        def __lt__(self, other: Any) -> bool: ...
+
+
+@cache
+def declared_widths(message: type[Message]) -> dict[str, Bits]:
+    """Each field of a message class, in order, with its width."""
+    widths = {}
+    for name, hint in get_type_hints(message, include_extras=True).items():
+        marks = [Bits(1)] if hint is bool else [x for x in get_args(hint) if isinstance(x, Bits)]
+        if not marks:
+            raise InputError(
+                f"{message.__name__}.{name} has no width. Annotate it as NodeId, Hops, Count, "
+                "Weight, Distance, bool or Annotated[int, Bits(k)]."
+            )
+        widths[name] = marks[0]
+    return widths
+
+
+@dataclass(frozen=True)
+class FieldFormat:
+    """One field of a message, with its width settled."""
+
+    name: str
+    bits: int
+    low: int
+    high: int
+
+
+@dataclass(frozen=True)
+class MessageFormat:
+    """A message class as it goes over the wire in one stage."""
+
+    message: type[Message]
+    tag: int
+    tag_bits: int
+    fields: tuple[FieldFormat, ...]
+
+    @property
+    def bits(self) -> int:
+        return self.tag_bits + sum(field.bits for field in self.fields)
+
+
+def message_formats(
+    messages: tuple[type[Message], ...], known: Mapping[str, object]
+) -> tuple[MessageFormat, ...]:
+    """Settle every width, looking named ones up among the values `known` to all nodes."""
+    tag_bits = bits_for(len(messages) - 1)
+    return tuple(
+        MessageFormat(
+            message,
+            tag,
+            tag_bits,
+            tuple(_settle(message, name, known) for name in declared_widths(message)),
+        )
+        for tag, message in enumerate(messages)
+    )
+
+
+def _settle(message: type[Message], name: str, known: Mapping[str, object]) -> FieldFormat:
+    declared = declared_widths(message)[name]
+    bits = known.get(declared.width) if isinstance(declared.width, str) else declared.width
+    widest = WORD if declared.signed else WORD - 1
+    if not isinstance(bits, int) or not 1 <= bits <= widest:
+        raise InputError(
+            f"{message.__name__}.{name} is declared as Bits({declared.width!r}). A width must be "
+            f"a whole number from 1 to {widest}, the same at all nodes; split a longer field."
+        )
+    low = -(1 << (bits - 1)) if declared.signed else 0
+    return FieldFormat(name, bits, low, low + (1 << bits) - 1)

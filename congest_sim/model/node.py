@@ -1,0 +1,92 @@
+"""A node's view of the network: its ports, its clock, its coins and its mail."""
+
+from abc import ABC, abstractmethod
+from typing import Generic, TypeVar
+
+from .containers import PerPort
+from .message import Message
+
+M = TypeVar("M", bound=Message)
+Kind = TypeVar("Kind", bound=Message)
+
+NO_PORT = -1
+NOBODY = -1
+INFINITY = 1 << 62
+"""Larger than any distance, and small enough that adding a distance to it does not overflow."""
+
+
+class Node(ABC):
+    """All that a program can see and do. Ports are numbered from 0 to degree − 1."""
+
+    __slots__ = ()
+
+    @property
+    @abstractmethod
+    def id(self) -> int:
+        """This node's identifier, from 0 to n − 1."""
+
+    @property
+    @abstractmethod
+    def n(self) -> int:
+        """The number of nodes."""
+
+    @property
+    @abstractmethod
+    def max_weight(self) -> int:
+        """W, a bound on all weights."""
+
+    @property
+    @abstractmethod
+    def degree(self) -> int:
+        """The number of ports."""
+
+    @property
+    @abstractmethod
+    def round(self) -> int:
+        """The round within this stage. `start` runs in round 0."""
+
+    @property
+    def ports(self) -> range:
+        return range(self.degree)
+
+    @abstractmethod
+    def weight(self, port: int) -> int:
+        """The weight of the edge at `port`."""
+
+    @abstractmethod
+    def send(self, port: int, message: Message) -> None:
+        """Send a message, which the neighbour reads in the next round. One per port and round."""
+
+    def send_all(self, message: Message, skip: int = NO_PORT) -> None:
+        """Send on every port but `skip`."""
+        for port in self.ports:
+            if port != skip:
+                self.send(port, message)
+
+    def send_to(self, ports: PerPort[bool], message: Message, skip: int = NO_PORT) -> None:
+        """Send on every port that is marked in `ports`, but not on `skip`."""
+        for port in self.ports:
+            if ports[port] and port != skip:
+                self.send(port, message)
+
+    @abstractmethod
+    def wake_at(self, round: int) -> None:
+        """Have `on_round` called in a later round, with or without mail."""
+
+    @abstractmethod
+    def halt(self) -> None:
+        """Take no further part in this stage. Later mail is dropped."""
+
+    @abstractmethod
+    def random(self, below: int) -> int:
+        """A private random integer from 0 to below − 1, where below ≤ 2⁶²."""
+
+
+class Inbox(list[tuple[int, M]], Generic[M]):
+    """This round's mail as (port, message), in order of port."""
+
+    __slots__ = ()
+
+    def of(self, kind: type[Kind]) -> list[tuple[int, Kind]]:
+        """The mail of one message class."""
+        return [(port, message) for port, message in self if isinstance(message, kind)]

@@ -1,0 +1,127 @@
+"""Node programs, and what the engine reads from their declarations."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum
+from functools import cache
+from typing import Any, ClassVar, get_args, get_origin, get_type_hints
+
+from ..errors import InputError
+from .containers import Heap, PerPort, Queue
+from .message import Message, declared_widths
+from .node import Inbox, Node
+
+
+class Program:
+    """The code that every node runs in one stage. Each node has its own instance.
+
+    Annotated class attributes are the node's state. One without a default is an input that
+    `Network.run` must be given; containers start empty. The annotation of `inbox` declares the
+    messages, as in `Inbox[Wave | Echo]`.
+    """
+
+    halts_together: ClassVar[bool] = False
+    """Set this if the program detects its own end: all nodes call `halt` in the same round."""
+
+    def start(self, node: Node) -> None:
+        """Called at every node in round 0."""
+
+    def on_round(self, node: Node, inbox: Inbox[Any]) -> None:
+        """Called in each later round in which the node has mail or asked to be woken."""
+
+
+class Shape(Enum):
+    """How a field of a program is stored."""
+
+    VALUE = "one value"
+    PORTS = "one value per port"
+    QUEUE = "a Queue"
+    HEAP = "a Heap"
+    DICT = "a dict[int, int]"
+    FUNCTION = "a function"
+
+
+CONTAINERS = (Shape.QUEUE, Shape.HEAP, Shape.DICT)
+REQUIRED: Any = object()
+
+
+@dataclass(frozen=True)
+class Field:
+    """One part of a node's state. `item` is int, bool, float, a named tuple, or else object."""
+
+    name: str
+    shape: Shape
+    item: Any
+    default: Any = REQUIRED
+
+    @property
+    def width(self) -> int:
+        """The integers in one item of a container."""
+        return 2 if self.shape is Shape.DICT else len(getattr(self.item, "_fields", "."))
+
+
+@dataclass(frozen=True)
+class Schema:
+    """A program's state and messages."""
+
+    fields: tuple[Field, ...]
+    messages: tuple[type[Message], ...]
+
+
+@cache
+def schema_of(program: type[Program]) -> Schema:
+    """Read a program's declarations."""
+    try:
+        hints = get_type_hints(program)
+        handler = get_type_hints(program.on_round)
+    except NameError as error:
+        raise InputError(f"an annotation in {program.__name__} is unknown: {error}.") from None
+    for name, value in inspect.getmembers(program):
+        if name not in hints and not name.startswith("_") and type(value) in (int, bool, float):
+            hints[name] = type(value)
+    fields = tuple(
+        _field(name, hint, getattr(program, name, REQUIRED))
+        for name, hint in hints.items()
+        if get_origin(hint) is not ClassVar and not hasattr(Program, name)
+    )
+    if any(field.name == "rounds" for field in fields):
+        raise InputError(f"{program.__name__}.rounds: the engine uses that name. Rename the field.")
+    inbox = next((hint for hint in handler.values() if get_origin(hint) is Inbox), Inbox[Any])
+    (union,) = get_args(inbox)
+    messages = () if union is Any else get_args(union) or (union,)
+    for message in messages:
+        if not (isinstance(message, type) and issubclass(message, Message)):
+            raise InputError(f"the inbox of {program.__name__} lists {message}, not a Message.")
+        declared_widths(message)
+    return Schema(fields, messages)
+
+
+def row_types(row: Any) -> tuple[Any, ...]:
+    """The type of each field of a message or named tuple."""
+    hints = get_type_hints(row)
+    return tuple(hints.get(name, int) for name in row._fields)
+
+
+def _field(name: str, hint: Any, default: Any) -> Field:
+    origin, arguments = get_origin(hint), get_args(hint)
+    if origin is PerPort:
+        value = default[0] if isinstance(default, PerPort) else default
+        return Field(name, Shape.PORTS, _scalar(arguments[0]), value)
+    if origin is Callable:
+        return Field(name, Shape.FUNCTION, object, default)
+    if origin in (Queue, Heap) and _is_row(arguments[0]):
+        return Field(name, Shape.QUEUE if origin is Queue else Shape.HEAP, arguments[0], None)
+    if origin is dict and arguments == (int, int):
+        return Field(name, Shape.DICT, int, None)
+    if default is REQUIRED and (origin or hint) in (list, set, dict, Queue, Heap):
+        default = (origin or hint)()
+    return Field(name, Shape.VALUE, _scalar(hint), default)
+
+
+def _scalar(hint: Any) -> Any:
+    return hint if hint in (int, bool, float) else object
+
+
+def _is_row(item: Any) -> bool:
+    return item is int or (hasattr(item, "_fields") and set(row_types(item)) <= {int, bool})
