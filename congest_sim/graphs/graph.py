@@ -33,6 +33,8 @@ class Graph:
     weight: Ints
     decimals: int = 0
     coordinates: Floats | None = None
+    weight_bound: int = 1
+    """Raises W, where nodes have costs too."""
 
     def __post_init__(self) -> None:
         for array in (self.u, self.v, self.weight, self.coordinates):
@@ -53,7 +55,7 @@ class Graph:
     @cached_property
     def max_weight(self) -> int:
         """The bound W on weights, in internal units; at least 1."""
-        return int(self.weight.max(initial=1))
+        return int(self.weight.max(initial=max(1, self.weight_bound)))
 
     def cost(self, total: int | Fraction) -> int | float:
         """Internal weight units in the user's units: an int for a whole sum of whole weights."""
