@@ -1,10 +1,13 @@
 """A round-level simulator for the CONGEST model. The names in `__all__` are the public API."""
 
+from .algorithm import Centralised, Distributed, Given, Options, Output
 from .engine.local import Local, Table, where
 from .engine.network import Network
-from .engine.stage import Stage
 from .engine.settings import Observer, Settings
+from .engine.stage import Stage
 from .errors import InputError, RunError
+from .experiments.library import run, solve
+from .experiments.result import Result
 from .graphs import Graph
 from .model.coins import mix
 from .model.containers import Combine, Heap, PerPort, Queue, per_port
@@ -12,4 +15,51 @@ from .model.message import Bits, Count, Distance, Hops, Message, NodeId, Weight,
 from .model.node import INFINITY, NO_PORT, NOBODY, Inbox, Node
 from .model.program import Program
 from .model.violations import ModelViolation
-from .version import VERSION as __version__
+from .problems.proper_function import ProperFunction, find_counterexample
+from .version import VERSION
+
+__version__ = VERSION
+
+__all__ = [
+    "INFINITY",
+    "NOBODY",
+    "NO_PORT",
+    "Bits",
+    "Centralised",
+    "Combine",
+    "Count",
+    "Distance",
+    "Distributed",
+    "Given",
+    "Graph",
+    "Heap",
+    "Hops",
+    "Inbox",
+    "InputError",
+    "Local",
+    "Message",
+    "ModelViolation",
+    "Network",
+    "Node",
+    "NodeId",
+    "Observer",
+    "Options",
+    "Output",
+    "PerPort",
+    "Program",
+    "ProperFunction",
+    "Queue",
+    "Result",
+    "RunError",
+    "Settings",
+    "Stage",
+    "Table",
+    "Weight",
+    "bits_for",
+    "find_counterexample",
+    "mix",
+    "per_port",
+    "run",
+    "solve",
+    "where",
+]

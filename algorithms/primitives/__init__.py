@@ -4,7 +4,7 @@ from .bellman_ford import BellmanFord
 from .bfs import Bfs, PipelinedBfs
 from .boruvka import boruvka, edge_names
 from .convergecast import aggregate_all, aggregate_trees, anywhere, count, spread
-from .equality import fingerprints, separates_a_pair, shared_seed
+from .equality import fingerprints, shared_seed
 from .exchange import exchange
 from .leader import ElectLeader, Forest, Tree, elect_leader
 from .partwise import Parts, aggregate, join, parts_from_labels
@@ -37,7 +37,6 @@ __all__ = [
     "join",
     "parts_from_labels",
     "select_root_paths",
-    "separates_a_pair",
     "shared_seed",
     "spread",
     "upcast",

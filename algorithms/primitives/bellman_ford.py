@@ -3,10 +3,10 @@
 from typing import Annotated
 
 from congest_sim import (
-    INFINITY,
     NO_PORT,
     NOBODY,
     Bits,
+    Count,
     Hops,
     Inbox,
     Message,
@@ -22,14 +22,15 @@ class Offer(Message):
     distance: Annotated[int, Bits("distance_bits")]
     hops: Hops
     entry: NodeId
-    source: NodeId
+    source: Count
 
 
 class BellmanFord(Program):
     """Set-source Bellman-Ford, exact or (1+ε)-approximate, up to a radius.
 
-    Before: `source` is a name at the sources, and NOBODY elsewhere. `glued` edges form trees that
-    count as single nodes: each is entered at one node, its `entry`, and reached as a whole.
+    Before: a source has a name in `source` and a `distance` to start from; other nodes have NOBODY
+    and INFINITY. `glued` edges form trees that count as single nodes: each is entered at one node,
+    its `entry`, and reached as a whole.
     After: a node within `radius` knows its `distance`, its `source` and its `parent`.
 
     Paths compare by (distance, hops over edges that are not glued, entry, port), so the exact
@@ -40,20 +41,20 @@ class BellmanFord(Program):
     """
 
     source: int
+    distance: int
     cost: PerPort[int]
     usable: PerPort[bool] = per_port(True)
     glued: PerPort[bool] = per_port(False)
     radius: int
     distance_bits: int
     precision: int = 0
-    distance: int = INFINITY
     hops: int = 0
     entry: int = NOBODY
     parent: int = NO_PORT
 
     def start(self, node: Node) -> None:
         if self.source != NOBODY:
-            self.distance, self.entry = 0, node.id
+            self.entry = node.id
             self.make_offers(node)
 
     def on_round(self, node: Node, inbox: Inbox[Offer]) -> None:

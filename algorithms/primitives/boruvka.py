@@ -1,5 +1,7 @@
 """Minimum spanning forests by Borůvka's algorithm, on partwise aggregation."""
 
+from dataclasses import dataclass
+
 from congest_sim import INFINITY, Local, Network, where
 
 from .convergecast import anywhere
@@ -9,9 +11,9 @@ from .partwise import Parts, aggregate, join
 
 
 def edge_names(net: Network) -> Local:
-    """On each port: a name for the edge that both ends agree on, below n². One round."""
+    """On each port: a name for the edge that both ends agree on, from n to n² + n. One round."""
     neighbour = exchange(net, net.ids, net.n - 1)
-    return net.ids.at_most(neighbour) * net.n + net.ids.at_least(neighbour)
+    return (net.ids.at_most(neighbour) + 1) * net.n + net.ids.at_least(neighbour)
 
 
 def boruvka(
@@ -26,20 +28,30 @@ def boruvka(
         usable = usable & (exchange(net, parts.label, net.n - 1, usable) != parts.label)
         if not anywhere(net, tree, usable.any()):
             return parts
-        picked = lightest_edges(net, tree, parts, usable, weight, heaviest, name)
+        proposal = Proposal.lightest(usable, weight, name)
+        picked = usable & (name == choose(net, tree, parts, proposal, heaviest))
         parts = join(net, tree, parts, picked | marked_by_neighbour(net, picked))
 
 
-def lightest_edges(
-    net: Network, tree: Tree, parts: Parts, usable: Local, weight: Local, heaviest: int, name: Local
-) -> Local:
-    """On each port: is this its part's least usable edge, by (weight, name)?"""
-    names = net.n * net.n
-    if (heaviest + 1) * names < INFINITY:
-        keys = [(weight * names + name, (heaviest + 1) * names)]
-    else:  # too long for one integer
-        keys = [(weight, heaviest + 1), (name, names)]
-    for key, none in keys:
-        least = aggregate(net, tree, parts, where(usable, key, none).min(none), min, none)
-        usable = usable & (key == least)
-    return usable
+@dataclass(frozen=True)
+class Proposal:
+    """The edge that a node puts forward. Both values are INFINITY if it has none."""
+
+    weight: Local
+    name: Local
+
+    @classmethod
+    def lightest(cls, usable: Local, weight: Local, name: Local) -> "Proposal":
+        least = where(usable, weight, INFINITY).min(INFINITY)
+        return cls(least, where(usable & (weight == least), name, INFINITY).min(INFINITY))
+
+
+def choose(net: Network, tree: Tree, parts: Parts, proposal: Proposal, heaviest: int) -> Local:
+    """At each node: the name of its part's least proposal by (weight, name), if there is one."""
+    names, too_heavy = net.n * (net.n + 1), heaviest + 1
+    weight, name = proposal.weight.at_most(too_heavy), proposal.name.at_most(names - 1)
+    if (too_heavy + 1) * names < INFINITY:  # both fit in one integer
+        least = aggregate(net, tree, parts, weight * names + name, min, (too_heavy + 1) * names)
+        return least % names
+    lightest = aggregate(net, tree, parts, weight, min, too_heavy)
+    return aggregate(net, tree, parts, where(weight == lightest, name, names), min, names)

@@ -5,12 +5,9 @@ nodes, the pairs inside the set cancel. So the XOR is 0 if the set separates no 
 is 0 with probability 2⁻ᵇ for b-bit fingerprints.
 """
 
-from operator import xor
-
 from congest_sim import Local, Network, Node, Program, Queue, Table, bits_for, mix
 
 from .leader import Tree
-from .partwise import Parts, aggregate
 from .pipeline import Item, broadcast
 
 PIECES, PIECE_BITS = 4, 15  # The seed travels in pieces that fit the smallest default bandwidth.
@@ -53,8 +50,11 @@ def shared_seed(net: Network, tree: Tree) -> Local:
 
 
 def safe_fingerprint_bits(n: int) -> int:
-    """Enough for fewer than 2n tests to all be right with probability above 1 − 10⁻⁶."""
-    return bits_for(2 * n * 10**6)
+    """Enough for 3n tests to all be right with probability above 1 − 10⁻⁶.
+
+    A run tests fewer than 2n moats, and polishing it fewer than n subtrees.
+    """
+    return bits_for(3 * n * 10**6)
 
 
 def fingerprints(net: Network, tree: Tree, partners: Table, bits: int) -> Local:
@@ -62,8 +62,3 @@ def fingerprints(net: Network, tree: Tree, partners: Table, bits: int) -> Local:
     seed = shared_seed(net, tree)
     own: Local = net.run(Fingerprint, rounds=0, seed=seed, bits=bits, partners=partners).fingerprint
     return own
-
-
-def separates_a_pair(net: Network, tree: Tree, parts: Parts, fingerprint: Local, bits: int) -> Local:
-    """At each node: does its part hold just one end of some pair? A yes is always right."""
-    return aggregate(net, tree, parts, fingerprint, xor, (1 << bits) - 1) != 0

@@ -37,7 +37,11 @@ class Exchange(Program):
 
 
 def exchange(
-    net: Network, value: Local | int, largest: int, ports: Local | bool = True, silence: int = NOBODY
+    net: Network,
+    value: Local | int,
+    largest: int,
+    ports: Local | bool = True,
+    silence: int = NOBODY,
 ) -> Local:
     """On each port: the neighbour's value, from 0 to `largest`, or `silence` if it sent none."""
     heard: Local = net.run(

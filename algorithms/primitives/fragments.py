@@ -4,7 +4,7 @@ A component is *small* if it is one fragment. The others are *large*, and betwee
 fragments. Every fragment has depth Õ(√n). All of this is deterministic.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isqrt
 
 from congest_sim import (
@@ -19,6 +19,7 @@ from congest_sim import (
     NodeId,
     PerPort,
     Program,
+    Stage,
     bits_for,
     where,
 )
@@ -129,9 +130,16 @@ def depth_limit(net: Network, tree: Tree) -> int:
     return isqrt(net.n) + 2 * tree.height
 
 
-def absorb(net: Network, old: Fragments, edges: Local, fresh: Local, limit: int) -> Fragments | None:
+def absorb(
+    net: Network, old: Fragments, edges: Local, fresh: Local, limit: int
+) -> Fragments | None:
     """The fragments after adding the `fresh` edges, or None if one would get too deep."""
-    new = net.run(
+    flood = _flood(net, old, edges, fresh, limit)
+    return None if flood.rounds > limit else _fragments(net, flood)
+
+
+def _flood(net: Network, old: Fragments, edges: Local, fresh: Local, limit: int) -> Stage:
+    return net.run(
         Absorb,
         edges=edges,
         fresh=fresh,
@@ -141,9 +149,11 @@ def absorb(net: Network, old: Fragments, edges: Local, fresh: Local, limit: int)
         parent=old.parent,
         depth=old.depth,
     )
-    if new.rounds > limit:
-        return None
-    return Fragments(new.parent, children_of(net, new.parent), new.depth, new.root, new.large)
+
+
+def _fragments(net: Network, flood: Stage) -> Fragments:
+    children = children_of(net, flood.parent)
+    return Fragments(flood.parent, children, flood.depth, flood.root, flood.large)
 
 
 def cut(net: Network, edges: Local, members: Local) -> Fragments:
@@ -162,8 +172,11 @@ def cut(net: Network, edges: Local, members: Local) -> Fragments:
         windows=windows,
         ruler=members,
     ).ruler
-    alone = Fragments.singletons(net, rulers)
-    seeds = Fragments(alone.parent, alone.children, alone.depth, alone.root, large=rulers)
-    fragments = absorb(net, seeds, edges, edges, limit=net.n)
-    assert fragments is not None  # no tree is deeper than n
-    return fragments
+    return grow_trees(net, edges, rulers)[0]
+
+
+def grow_trees(net: Network, edges: Local, roots: Local) -> tuple[Fragments, int]:
+    """Each node joins the nearest root along the edges. Also the rounds, which bound the depth."""
+    seeds = replace(Fragments.singletons(net, roots), large=roots)
+    flood = _flood(net, seeds, edges, edges, limit=net.n)
+    return _fragments(net, flood), flood.rounds

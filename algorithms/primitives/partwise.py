@@ -6,13 +6,14 @@ The fragments of the large parts are few, so their totals can be pipelined over 
 
 from dataclasses import dataclass, replace
 
-from congest_sim import NOBODY, Combine, Local, Network, Program, Queue, Node, Table, where
+from congest_sim import NOBODY, Combine, Local, Network, Node, Queue, Table, where
 
 from .convergecast import aggregate_trees, spread
 from .exchange import exchange
 from .fragments import Fragments, absorb, cut, depth_limit
 from .leader import Tree
 from .pipeline import Item, aggregate_disjoint, downcast, upcast
+from .union_find import WithUnionFind
 
 
 @dataclass(frozen=True)
@@ -20,19 +21,27 @@ class Parts:
     """Disjoint connected sets of nodes, ready for aggregation.
 
     `label` names a node's part (0 to n − 1), or is NOBODY. `edges` hold the parts together.
-    `any_large` is False while all nodes know that every part is small.
+    `any_large` is False while all nodes know that every part is small. `naive` parts stay on trees
+    of their own, however deep, which can take Θ(n) rounds.
     """
 
     label: Local
     edges: Local
     fragments: Fragments
     any_large: bool = False
+    naive: bool = False
 
     @classmethod
-    def singletons(cls, net: Network, members: Local) -> "Parts":
+    def singletons(cls, net: Network, members: Local, naive: bool = False) -> "Parts":
         """Each member on its own. Other nodes are in no part until `join` brings them into one."""
         fragments = Fragments.singletons(net, members)
-        return cls(fragments.root, fragments.children, fragments)
+        return cls(fragments.root, fragments.children, fragments, naive=naive)
+
+    def including(self, net: Network, nodes: Local) -> "Parts":
+        """Each of these nodes that is in no part yet becomes one."""
+        new = nodes & (self.label == NOBODY)
+        fragments = replace(self.fragments, root=where(new, net.ids, self.fragments.root))
+        return replace(self, label=where(new, net.ids, self.label), fragments=fragments)
 
 
 def aggregate(
@@ -50,15 +59,17 @@ def aggregate(
     return where(fragments.large, of_part, total)
 
 
-def parts_from_labels(net: Network, tree: Tree, label: Local) -> Parts:
+def parts_from_labels(net: Network, tree: Tree, label: Local, naive: bool = False) -> Parts:
     """Set up for the parts that the nodes are told. Each must be connected."""
     members = label != NOBODY
     inside = members & (exchange(net, label, net.n - 1, members) == label)
     alone = Fragments.singletons(net, members)
-    if fragments := absorb(net, alone, inside, inside, depth_limit(net, tree)):
-        return Parts(label, inside, fragments)
+    if fragments := absorb(net, alone, inside, inside, net.n if naive else depth_limit(net, tree)):
+        return Parts(label, inside, fragments, naive=naive)
     fragments = cut(net, inside, members)
-    on_border = (inside & (exchange(net, fragments.root, net.n - 1, inside) != fragments.root)).any()
+    on_border = (
+        inside & (exchange(net, fragments.root, net.n - 1, inside) != fragments.root)
+    ).any()
     large = aggregate_trees(net, fragments, on_border, max, 1) == 1
     return Parts(label, inside, replace(fragments, large=large), any_large=True)
 
@@ -69,36 +80,29 @@ def join(net: Network, tree: Tree, parts: Parts, fresh: Local) -> Parts:
     Each part's label is then the id of one of its nodes.
     """
     edges = parts.edges | fresh
-    fragments = absorb(net, parts.fragments, edges, fresh, depth_limit(net, tree))
+    limit = net.n if parts.naive else depth_limit(net, tree)
+    fragments = absorb(net, parts.fragments, edges, fresh, limit)
     if fragments and not parts.any_large:
-        return Parts(fragments.root, edges, fragments)
+        return Parts(fragments.root, edges, fragments, naive=parts.naive)
     fragments = fragments or cut(net, edges, (parts.label != NOBODY) | edges.any())
     return _name_large_parts(net, tree, fragments, edges)
 
 
-class NameComponents(Program):
+class NameComponents(WithUnionFind):
     """The leader's own work: union-find on the links between fragments. It sends nothing."""
 
     links: Queue[Item]  # the key of a link is a·n + b
     names: Queue[Item]
-    merged_into: dict[int, int]
 
     def start(self, node: Node) -> None:
         for link in self.links:
-            a, b = self.find(link.key // node.n), self.find(link.key % node.n)
-            self.merged_into[max(a, b)] = min(a, b)
+            self.unite(link.key // node.n, link.key % node.n)
         for link in self.links:
             self.names.push(Item(link.key, self.find(link.key // node.n)))
 
-    def find(self, fragment: int) -> int:
-        while (above := self.merged_into.get(fragment, fragment)) != fragment:
-            self.merged_into[fragment] = self.merged_into.get(above, above)
-            fragment = above
-        return fragment
-
 
 def _name_large_parts(net: Network, tree: Tree, fragments: Fragments, edges: Local) -> Parts:
-    """The edges form a forest, so there are fewer links than fragments, and all fit the pipeline."""
+    """The edges form a forest, so there are fewer links than fragments to pipeline."""
     n, own = net.n, fragments.root
     other = exchange(net, own, n - 1, edges & fragments.large)
     is_link = (other != NOBODY) & (other != own)

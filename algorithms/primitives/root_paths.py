@@ -30,7 +30,7 @@ class Mark(Message):
 
 
 class Climb(Program):
-    """Marks move to the parent until they meet a marked node or a root, for up to `limit` rounds."""
+    """Marks move up until they meet a marked node or a root, for at most `limit` rounds."""
 
     parent: int
     marked: bool
@@ -92,7 +92,7 @@ def select_root_paths(net: Network, tree: Tree, parent: Local, marked: Local) ->
 
 
 def _climb_by_fragments(net: Network, tree: Tree, parent: Local, marked: Local) -> Stage:
-    """Cut the forest into few shallow fragments, and let the leader follow the paths across them."""
+    """Cut the forest into few shallow fragments, and let the leader follow paths across them."""
     n, up = net.n, net.ports == parent
     edges = up | children_of(net, parent)
     fragment = cut(net, edges, edges.any()).root

@@ -4,15 +4,16 @@ from congest_sim import NO_PORT, Inbox, Message, Node, PerPort, Program
 
 
 class Busy(Message):
-    """Fits the one bit that a stage reserves. From a child it says "busy", from the parent "stop"."""
+    """The one bit that a stage reserves: "busy" from a child, and "stop" from the parent."""
 
 
 class DetectTermination(Program):
     """Finds the first round in which no node was busy, and has all nodes halt 2h rounds after it.
 
-    A node is busy in a round if it sends a message or has a timer set. Here `busy_until` stands in
+    A node is busy in a round if it sends a message or has a timer set. Here `busy_until` stands
     for the watched stage. A node at depth d tells its parent in round t + h − d if its subtree was
-    busy in round t. So the root sees the first idle round h rounds late, and announces it in h more.
+    busy in round t. So the root sees the first idle round h rounds late, and announces it in h
+    more.
     """
 
     halts_together = True

@@ -1,22 +1,36 @@
 """The steps of the shell decomposition as node programs."""
 
+from typing import Any
+
 from congest_sim import (
     INFINITY,
     NO_PORT,
     NOBODY,
     Given,
+    Local,
     Network,
     Options,
-    Output,
     bits_for,
     where,
 )
 
-from ..primitives import BellmanFord, Parts, aggregate_all, anywhere, boruvka, count, edge_names
-from ..primitives import elect_leader, exchange, join, select_root_paths
+from ..primitives import (
+    BellmanFord,
+    Parts,
+    aggregate_all,
+    anywhere,
+    boruvka,
+    count,
+    edge_names,
+    elect_leader,
+    exchange,
+    join,
+    select_root_paths,
+)
 from ..primitives.exchange import children_of
+from ..primitives.fragments import grow_trees
 from .evaluators import EVALUATORS
-from .phases import shell_decomposition
+from .polish import edges_above, respan
 
 
 class CongestSteps:
@@ -27,6 +41,10 @@ class CongestSteps:
     to the moat's active component of F, whose own nodes have none.
     """
 
+    active: Local
+    candidate: Local
+    facilities: Local | None = None
+
     def __init__(self, net: Network, given: Given, options: Options) -> None:
         self.net, self.given, self.options = net, given, options
 
@@ -35,21 +53,29 @@ class CongestSteps:
         with net.step("setup"):
             self.tree = elect_leader(net)
             self.edge_name = edge_names(net)
-            positive = where(net.weights > 0, net.weights, net.max_weight).min(net.max_weight)
-            return aggregate_all(net, self.tree, positive, min, net.max_weight), net.max_weight
+            least = aggregate_all(net, self.tree, self.least_cost(), min, net.max_weight)
+            return least, net.max_weight
+
+    def least_cost(self) -> Local:
+        net = self.net
+        return where(net.weights > 0, net.weights, net.max_weight).min(net.max_weight)
 
     def begin(self, scale: int) -> int:
         net = self.net
         with net.step("setup"):
             self.evaluator = EVALUATORS[self.given.kind](net, self.tree, self.given, self.options)
-            self.active = self.evaluator.terminals()
-            self.parts = Parts.singletons(net, self.active)
-            self.moat = self.parts.label
-            self.parent = net.everywhere(NO_PORT)
-            self.reduced_cost = net.weights * scale
-            self.tight = self.solution = net.everywhere(False, per_port=True)
-            self.outside = ~self.tight
-            return count(net, self.tree, self.active)
+            return self.make_moats(self.evaluator.terminals(), scale)
+
+    def make_moats(self, terminals: Local, scale: int) -> int:
+        net = self.net
+        self.active = terminals
+        self.parts = Parts.singletons(net, terminals)
+        self.moat = self.parts.label
+        self.parent = net.everywhere(NO_PORT)
+        self.reduced_cost = net.weights * scale
+        self.tight = self.solution = net.everywhere(False, per_port=True)
+        self.outside = ~self.tight
+        return count(net, self.tree, terminals)
 
     def sssp(self, radius: int, precision: int) -> None:
         net = self.net
@@ -57,7 +83,7 @@ class CongestSteps:
         with net.step("sssp"):
             forest = net.run(
                 BellmanFord,
-                source=where(self.active, self.moat, NOBODY),
+                **self.sources(radius),
                 cost=self.reduced_cost,
                 usable=self.outside,
                 glued=self.tight,
@@ -70,6 +96,12 @@ class CongestSteps:
         self.active = forest.distance != INFINITY
         self.moat = where(self.active, forest.source, self.moat)
         self.growth = (radius - forest.distance).at_least(0)
+
+    def sources(self, radius: int) -> dict[str, Any]:
+        return {
+            "source": where(self.active, self.moat, NOBODY),
+            "distance": where(self.active, 0, INFINITY),
+        }
 
     def reduce(self, radius: int) -> None:
         with self.net.step("reduce"):
@@ -85,7 +117,10 @@ class CongestSteps:
             both_active = self.active & (other != NOBODY)
             self.outside = self.outside & ~(both_active & (other == self.moat))
             self.candidate = self.outside & both_active & (self.gap <= 0)
-            return anywhere(net, self.tree, self.candidate.any())
+            return anywhere(net, self.tree, self.has_candidate())
+
+    def has_candidate(self) -> Local:
+        return self.candidate.any()
 
     def mst(self, radius: int) -> None:
         net, tree = self.net, self.tree
@@ -99,10 +134,14 @@ class CongestSteps:
         self.tight, self.moat = self.parts.edges, self.parts.label
 
     def root_paths(self) -> None:
+        self.connect_to_roots(self.merges.any())
+
+    def connect_to_roots(self, marked: Local) -> Local:
         with self.net.step("root-paths"):
-            paths = select_root_paths(self.net, self.tree, self.parent, self.merges.any())
+            paths = select_root_paths(self.net, self.tree, self.parent, marked)
         self.solution = self.solution | self.merges | paths.edges
         self.parent = where(paths.nodes, NO_PORT, self.parent)
+        return paths.nodes
 
     def evaluate(self) -> int:
         net = self.net
@@ -110,19 +149,8 @@ class CongestSteps:
             self.active = self.evaluator.active(self.parts)
             return count(net, self.tree, self.active & (self.moat == net.ids))
 
-
-def shell(net: Network, given: Given, options: Options) -> Output:
-    """Shell decomposition in the CONGEST model.
-
-    Before: each node knows its own part of the demands. After: it knows which of its edges are in
-    the forest, and all know the lower bound. There are O(log(nW)/ε) phases. Each takes Õ(√n + D)
-    rounds, plus those of Bellman-Ford and of evaluating f.
-    """
-    steps = CongestSteps(net, given, options)
-    certificate = shell_decomposition(steps, options)
-    return Output(
-        edges=steps.solution,
-        lower_bound=certificate.lower_bound,
-        guarantee=2 + options.epsilon,
-        phases=certificate.phases,
-    )
+    def polish(self) -> None:
+        with self.net.step("polish"):
+            trees = respan(self.net, self.tree, self.solution, self.edge_name)
+            rooted, _ = grow_trees(self.net, trees.edges, trees.label == self.net.ids)
+            self.solution = edges_above(self.net, rooted, self.evaluator.needs_parent(rooted))

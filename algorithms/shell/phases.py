@@ -18,7 +18,7 @@ class Steps(Protocol):
     """
 
     def setup(self) -> tuple[int, int]:
-        """The least positive weight (1 if there is none), and a bound on all weights."""
+        """The least positive weight (W if there is none), and W, the bound on all weights."""
 
     def begin(self, scale: int) -> int:
         """Multiply the costs by `scale`, and make each terminal an active moat. Their number."""
@@ -40,6 +40,9 @@ class Steps(Protocol):
 
     def evaluate(self) -> int:
         """Decide which moats are active now. Their number."""
+
+    def polish(self) -> None:
+        """Replace each tree of F by the lightest on its nodes, and drop the edges not needed."""
 
 
 @dataclass(frozen=True)
@@ -105,6 +108,8 @@ def shell_decomposition(steps: Steps, options: Options) -> Certificate:
             steps.root_paths()
             active = steps.evaluate()
         dual += radius * active
+    if options.polish and phases:
+        steps.polish()
     return Certificate(dual / (scale * accuracy.stretch), phases)
 
 

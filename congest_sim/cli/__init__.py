@@ -1,0 +1,60 @@
+"""The command line. Each command is the `command` of the module with its name."""
+
+import errno
+import io
+import sys
+from importlib import import_module
+from pkgutil import iter_modules
+from typing import Any
+
+import click
+
+from ..errors import InputError, RunError
+from ..report.terminal import say
+from ..version import VERSION
+
+_ORDER = ("run", "info", "verify", "sweep", "plot", "compare", "list", "new", "check")
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        present = {module.name for module in iter_modules(__path__)}
+        return [name for name in _ORDER if name in present]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = import_module(f"{__name__}.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            status, message = 2, str(error)
+        except RunError as error:
+            status, message = 1, str(error)
+        except MemoryError:
+            status, message = 1, "the machine ran out of memory. Use a smaller graph."
+        except KeyboardInterrupt:
+            status, message = 130, "interrupted."
+        except OSError as error:
+            if error.errno == errno.EPIPE:
+                raise
+            place = f"{error.filename}: " if error.filename else ""
+            status, message = 2, f"{place}{error.strerror or error}. Check the path and the disk."
+        say("error", message, "bold red")
+        ctx.exit(status)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(VERSION, prog_name="congest-sim")
+def main() -> None:
+    """Simulate distributed algorithms in the CONGEST model, round by round.
+
+    Start with `congest-sim run germany50`. Exit status: 0 if the result passed its checker, 1 if
+    the run failed, 2 for bad or infeasible input.
+    """

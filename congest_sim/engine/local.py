@@ -78,6 +78,12 @@ class Local(_Private):
     def __invert__(self) -> "Local":
         return _map(np.invert, self)
 
+    def test(self, condition: Callable[[int], object]) -> "Local":
+        """At each node or port: does the condition, a function of the value alone, hold there?"""
+        distinct, index = np.unique(self._values, return_inverse=True)
+        holds = np.array([bool(condition(value)) for value in distinct.tolist()], np.bool_)
+        return Local(self._wiring, holds[index], self._per_port)
+
     def any(self) -> "Local":
         """At each node: is this true on any port?"""
         return self._over_ports(np.logical_or, False)
@@ -156,7 +162,9 @@ class Table(_Private):
         if len(asked):
             # Rank the keys, so that (holder, key) fits one integer.
             keys = np.concatenate([self._rows[:, 0], key._values[asked]])
-            holders = np.concatenate([self._holders, wiring.owner[asked] if key._per_port else asked])
+            holders = np.concatenate(
+                [self._holders, wiring.owner[asked] if key._per_port else asked]
+            )
             pairs = holders * len(keys) + np.unique(keys, return_inverse=True)[1]
             held, wanted = np.split(pairs, [len(self._rows)])
             order = np.argsort(held)

@@ -40,7 +40,9 @@ class Network:
         self.max_weight = graph.max_weight
         self.bandwidth = self._settings.bandwidth_bits(self.n, self.max_weight) or UNLIMITED
         self._ledger = Ledger()
-        self._load = np.zeros(len(self._wiring.edge), np.int64) if self._settings.count_load else None
+        self._load = (
+            np.zeros(len(self._wiring.edge), np.int64) if self._settings.count_load else None
+        )
         self._phase = 0
         self._step: str | None = None
         self._stages = 0
@@ -83,14 +85,15 @@ class Network:
         self._closed = "an earlier stage failed."
         outcome = self._engine.run(plan)
         self._stages += 1
-        if program.halts_together and outcome.halted_in_last_round != self._wiring.size:
+        together = outcome.halted_in_last_round == self._wiring.size
+        if program.halts_together and outcome.rounds and not together:
             raise ModelViolation(
                 f"round {plan.rounds_before + outcome.rounds}: {program.__name__} declares "
                 f"halts_together, but only {outcome.halted_in_last_round} of {self._wiring.size} "
                 "nodes halted in its last round. Have all halt in one round."
             )
         self._closed = None
-        if detected and self._height is None:
+        if (detected and self._height is None) or (program.halts_together and not together):
             self._closed = (
                 f"no node knows that {program.__name__} has ended. Build a tree for termination "
                 "detection first (elect_leader), or pass the stage's length as rounds=."

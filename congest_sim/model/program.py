@@ -4,8 +4,8 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
-from functools import cache
 from typing import Any, ClassVar, get_args, get_origin, get_type_hints
+from weakref import WeakKeyDictionary
 
 from ..errors import InputError
 from .containers import Heap, PerPort, Queue
@@ -69,9 +69,17 @@ class Schema:
     messages: tuple[type[Message], ...]
 
 
-@cache
+_schemas: WeakKeyDictionary[type[Program], Schema] = WeakKeyDictionary()
+
+
 def schema_of(program: type[Program]) -> Schema:
-    """Read a program's declarations."""
+    """A program's declarations."""
+    if program not in _schemas:
+        _schemas[program] = _read_schema(program)
+    return _schemas[program]
+
+
+def _read_schema(program: type[Program]) -> Schema:
     try:
         hints = get_type_hints(program)
         handler = get_type_hints(program.on_round)

@@ -85,12 +85,18 @@ class CompiledBackend:
                         self._wiring, memory[field.name], field.shape is Shape.PORTS
                     )
         finally:
-            held = [memory[f.name] for f in plan.fields if f.shape in CONTAINERS and f.name in memory]
+            held = [
+                memory[f.name] for f in plan.fields if f.shape in CONTAINERS and f.name in memory
+            ]
             for cells in [timers, *held]:
                 if cells.any():
                     self._transfer(L.RELEASE, cells)
         return Outcome(
-            int(ctx[L.ROUND]), _sent(plan, ctx), int(ctx[L.DIGEST]), int(ctx[L.HALTS_THIS_ROUND]), state
+            int(ctx[L.ROUND]),
+            _sent(plan, ctx),
+            int(ctx[L.DIGEST]),
+            int(ctx[L.HALTS_THIS_ROUND]),
+            state,
         )
 
     def _context(self, plan: Plan) -> Array:
@@ -199,4 +205,6 @@ def _failure(plan: Plan, ctx: list[int]) -> RunError:
         PythonBackend(plan.wiring).run(plan)
     except RunError as error:
         return error
-    return place.crashed(OverflowError("an integer left the 64 bits of compiled code, or memory ran out"))
+    return place.crashed(
+        OverflowError("an integer left the 64 bits of compiled code, or memory ran out")
+    )

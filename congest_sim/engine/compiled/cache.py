@@ -1,4 +1,4 @@
-"""Machine code on disk and in memory. Loading it needs LLVM but not Numba, which is slow to start."""
+"""Machine code on disk and in memory. Loading it needs LLVM, but not the slow start of Numba."""
 
 import ctypes
 import hashlib
@@ -85,7 +85,9 @@ def _processor() -> tuple[str, str]:
 
 def cache_folder() -> Path:
     """Where code for this version of the engine, Python and Numba is kept."""
-    return Path(os.environ.get("CONGEST_SIM_CACHE") or user_cache_path("congest-sim")) / _engine_key()
+    return (
+        Path(os.environ.get("CONGEST_SIM_CACHE") or user_cache_path("congest-sim")) / _engine_key()
+    )
 
 
 @cache

@@ -30,7 +30,7 @@ overload(coins.mix, strict=False, jit_options=OPTIONS)(lambda seed, value: runti
 
 
 class _WithoutAliases(Compiler):  # type: ignore[misc]
-    """The context is reached through one argument alone, so LLVM may keep its words in registers."""
+    """Only one argument reaches the context, so LLVM may keep its words in registers."""
 
     def define_pipelines(self) -> Any:
         self.state.flags.noalias = True
@@ -68,7 +68,9 @@ def _function(function: Callable[[int, int], int]) -> MachineCode:
 def _program(unit: Unit) -> MachineCode:
     for field in unit.schema.fields:
         if field.shape in (Shape.VALUE, Shape.PORTS) and field.item not in SCALARS:
-            raise TypeError(f"its field {field.name} is not an int, bool, float or container of ints")
+            raise TypeError(
+                f"its field {field.name} is not an int, bool, float or container of ints"
+            )
     kernel = njit(pipeline_class=_WithoutAliases, **OPTIONS)(runtime.kernel)
     result = compile_for(kernel, ProgramView(unit))
     _refuse_rounding(unit)
@@ -83,7 +85,9 @@ def _refuse_rounding(unit: Unit) -> None:
             typed = result.type_annotation
             for block in typed.blocks.values():
                 for store in block.find_insts(ir.SetAttr):
-                    if not is_exact(typed.typemap[store.value.name], SCALARS[fields[store.attr].item]):
+                    if not is_exact(
+                        typed.typemap[store.value.name], SCALARS[fields[store.attr].item]
+                    ):
                         raise TypeError(
                             f"line {store.loc.line} stores a fraction in {store.attr}; use // or "
                             "declare the field as float"

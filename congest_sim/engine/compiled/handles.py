@@ -106,11 +106,13 @@ class Handle(types.Type):  # type: ignore[misc]
             return None
         if function is len:
             return Operation(types.int64, (), self.length)
-        test = {bool: "!=", operator.truth: "!=", operator.not_: "=="}.get(function)
-        if test is None:
+        tests: dict[object, str] = {bool: "!=", operator.truth: "!=", operator.not_: "=="}
+        if (test := tests.get(function)) is None:
             return None
         return Operation(
-            types.boolean, (), lambda code: code.builder.icmp_signed(test, self.length(code), I64(0))
+            types.boolean,
+            (),
+            lambda code: code.builder.icmp_signed(test, self.length(code), I64(0)),
         )
 
 
@@ -191,11 +193,15 @@ def _method_template(name: str) -> Any:
             bound = method.parameters.bind(*map(types.unliteral, arguments), **keywords)
             bound.apply_defaults()
             kinds = [
-                types.unliteral(x) if isinstance(x, types.Type) else self.context.resolve_value_type(x)
+                types.unliteral(x)
+                if isinstance(x, types.Type)
+                else self.context.resolve_value_type(x)
                 for x in bound.arguments.values()
             ]
             operation = method.resolve(*kinds)
-            signature = templates.signature(operation.result, *operation.parameters, recvr=self.this)
+            signature = templates.signature(
+                operation.result, *operation.parameters, recvr=self.this
+            )
             return signature.replace(pysig=method.parameters)
 
     imputils.lower_builtin(Call.key, Handle, types.VarArg(types.Any))(lower)
@@ -250,7 +256,7 @@ imputils.lower_builtin("getiter", Sequence)(_iterate)
 imputils.lower_builtin("iternext", _Cursor)(
     imputils.iternext_impl(imputils.RefType.UNTRACKED)(_advance)
 )
-for _function in (len, bool, operator.truth, operator.not_):
+for _function in (len, bool, sum, any, all, operator.truth, operator.not_):
     _register_operator(_function)
-for _function in (operator.getitem, operator.setitem, operator.contains):
-    _register_operator(_function)
+for _access in (operator.getitem, operator.setitem, operator.contains):
+    _register_operator(_access)

@@ -1,5 +1,6 @@
 """The context: one array of 64-bit words through which Python and a kernel talk."""
 
+from ...model.message import declared_widths
 from ...model.program import Schema
 
 # Fixed for a stage. ARCS holds `target << 32 | back` for each arc.
@@ -46,5 +47,5 @@ def message_table(schema: Schema) -> int:
 def message_offset(schema: Schema, tag: int) -> int:
     """Where the record of a tag starts. For a tag past the last, the length of the context."""
     earlier = schema.messages[:tag]
-    records = sum(BOUNDS + 2 * len(message._fields) for message in earlier)  # type: ignore[attr-defined]
+    records = sum(BOUNDS + 2 * len(declared_widths(message)) for message in earlier)
     return message_table(schema) + len(schema.messages) + records

@@ -162,7 +162,7 @@ def put(cell: int, key: int, value: int) -> None:
 
 
 def transfer(job: Words) -> None:
-    """The kernel that fills every node's container from a table, or measures, drains or frees it."""
+    """Fills every node's container from a table, or measures, drains or frees it."""
     starts, width = at(job[L.STARTS]), job[L.WIDTH]
     for position in range(job[L.CELL_COUNT]):
         cell = job[L.CELLS] + 8 * position

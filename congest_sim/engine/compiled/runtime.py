@@ -164,7 +164,7 @@ def count_letters(ctx: Words, tag: int) -> int:
 
 
 @inlined
-def nth_letter(ctx: Words, nth: int, count: int, tag: int) -> int:
+def nth_letter(ctx: Words, nth: int, count: int, tag: int) -> Any:
     """The index of a letter among the `count` that have this tag. A tag of −1 stands for any."""
     if not -count <= nth < count:
         raise IndexError("list index out of range")

@@ -115,6 +115,30 @@ class FieldView(Handle):
         return code.builder.ptrtoint(address, I64)
 
 
+def _sum(values: Any) -> Any:
+    total = 0
+    for value in values:
+        total += value
+    return total
+
+
+def _any(values: Any) -> bool:
+    for value in values:  # noqa: SIM110
+        if value:
+            return True
+    return False
+
+
+def _all(values: Any) -> bool:
+    for value in values:  # noqa: SIM110
+        if not value:
+            return False
+    return True
+
+
+_FOLDS: dict[object, Callable[[Any], Any]] = {sum: _sum, any: _any, all: _all}
+
+
 class PortsView(FieldView, Sequence):
     @property
     def item(self) -> Any:
@@ -134,6 +158,8 @@ class PortsView(FieldView, Sequence):
             return Operation(self.item, (INT,), self.fetch)
         if function is operator.setitem:
             return Operation(NONE, (INT, self.item), self.assign)
+        if function in _FOLDS:
+            return self.unit.method(self, _FOLDS[function]).resolve()
         return super().operator(function)
 
 

@@ -1,0 +1,86 @@
+"""The bundled algorithms. A problem runs the first one here that takes it."""
+
+from functools import partial
+from operator import methodcaller
+
+from congest_sim import Centralised, Distributed
+
+from . import standalone
+from .lessons.catalogue import LESSONS
+from .sequential.catalogue import YARDSTICKS
+from .shell.distributed import shell
+from .shell.evaluators import EVALUATORS
+from .shell.sequential import shell_sequential
+
+FORESTS = (*EVALUATORS, "fpc")
+_connected_parts = methodcaller("expect_connected_parts")
+
+ALGORITHMS = (
+    Distributed("bfs", "Breadth-first search with an echo: O(D)", ("bfs",), standalone.bfs),
+    Distributed(
+        "bellman-ford",
+        "Shortest paths from a set of sources, exact or (1+ε)",
+        ("sssp",),
+        standalone.bellman_ford,
+        work_per_edge=20,
+        programs=2,
+    ),
+    Distributed(
+        "boruvka",
+        "Minimum spanning forest on partwise aggregation: Õ(√n + D)",
+        ("mst",),
+        standalone.boruvka,
+        work_per_edge=100,
+        programs=6,
+    ),
+    Distributed(
+        "boruvka-naive",
+        "The same, but each part stays on its own tree: O(n log n)",
+        ("mst",),
+        partial(standalone.boruvka, naive=True),
+        work_per_edge=100,
+        programs=4,
+    ),
+    Distributed(
+        "partwise",
+        "Aggregation in connected parts: Õ(√n + D)",
+        ("aggregation",),
+        standalone.partwise,
+        _connected_parts,
+        work_per_edge=30,
+        programs=6,
+    ),
+    Distributed(
+        "partwise-naive",
+        "The same, but each part stays on its own tree: O(n)",
+        ("aggregation",),
+        partial(standalone.partwise, naive=True),
+        _connected_parts,
+        work_per_edge=30,
+        programs=4,
+    ),
+    Distributed(
+        "disjoint",
+        "Aggregation in p parts that need not be connected: O(D + p)",
+        ("aggregation",),
+        standalone.disjoint,
+        work_per_edge=20,
+        programs=3,
+    ),
+    Distributed(
+        "shell",
+        "Shell decomposition in the CONGEST model: a (2+ε)-approximation",
+        FORESTS,
+        shell,
+        work_per_edge=1000,
+        programs=10,
+    ),
+    Centralised(
+        "shell-sequential",
+        "The same phases and the same forest, without a network",
+        FORESTS,
+        shell_sequential,
+    ),
+    *YARDSTICKS,
+    *LESSONS,
+)

@@ -1,0 +1,73 @@
+"""Spanning and pruning forests."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from congest_sim.engine.wiring import Array
+from congest_sim.problems.demands import components
+
+from .forest_functions import ForestFunction
+from .pieces import Piece
+
+
+class DisjointSets:
+    """Union-find on any integers, each alone until it is merged."""
+
+    def __init__(self) -> None:
+        self._above: dict[int, int] = {}
+
+    def find(self, member: int) -> int:
+        above = self._above
+        while (up := above.get(member, member)) != member:
+            above[member] = above.get(up, up)
+            member = above[member]
+        return member
+
+    def unite(self, a: int, b: int) -> bool:
+        """False if they were in one set already."""
+        a, b = self.find(a), self.find(b)
+        self._above[max(a, b)] = min(a, b)
+        return a != b
+
+
+def kruskal(a: Array, b: Array, sets: DisjointSets | None = None) -> Array:
+    """For edges (a[i], b[i]) in order of preference: which ones close no cycle?"""
+    sets = sets or DisjointSets()
+    return np.array(list(map(sets.unite, a.tolist(), b.tolist())), np.bool_)
+
+
+def prune(ends: Iterable[tuple[int, int]], f: ForestFunction) -> list[int]:
+    """The positions of the edges that a feasible forest needs: those with f = 1 on one side."""
+    around: dict[int, dict[int, int]] = {}
+    for index, (a, b) in enumerate(ends):
+        around.setdefault(a, {})[b] = around.setdefault(b, {})[a] = index
+    tallies = {node: f.tally(node) for node in around}
+    leaves = [node for node, edges in around.items() if len(edges) == 1]
+    needed = []
+    while leaves:
+        if edges := around[leaf := leaves.pop()]:
+            inner, index = edges.popitem()
+            if f.holds(tallies[leaf]):
+                needed.append(index)
+            tallies[inner] = f.merge(tallies[inner], tallies.pop(leaf))
+            del around[inner][leaf]
+            if len(around[inner]) == 1:
+                leaves.append(inner)
+    return sorted(needed)
+
+
+def pruned(piece: Piece, edges: Array) -> Array:
+    """The edges that a feasible forest needs."""
+    ends = zip(piece.u[edges].tolist(), piece.v[edges].tolist(), strict=True)
+    return edges[prune(ends, piece.f)]
+
+
+def polished(piece: Piece, edges: Array) -> Array:
+    """The lightest tree on the nodes of each tree, pruned. Open facilities stay as they are."""
+    is_real = piece.origin >= 0
+    real, virtual = edges[is_real[edges]], edges[~is_real[edges]]
+    tree = components(piece.n, piece.u[real], piece.v[real])
+    inside = np.flatnonzero(tree[piece.u] == tree[piece.v])
+    inside = inside[np.argsort(piece.weight[inside], kind="stable")]
+    return pruned(piece, np.append(virtual, inside[kruskal(piece.u[inside], piece.v[inside])]))

@@ -1,0 +1,88 @@
+"""A forest problem as plain arrays, one connected piece at a time."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from congest_sim import INFINITY
+from congest_sim.engine.wiring import Array, offsets
+from congest_sim.problems.base import Solution
+from congest_sim.problems.demands import members
+from congest_sim.problems.facilities import FacilityProblem
+from congest_sim.problems.forest import ForestProblem
+from congest_sim.problems.proper import ProperProblem
+from congest_sim.problems.steiner import GroupProblem
+
+from .forest_functions import ForestFunction, GroupFunction, TotalFunction
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """A connected graph on the nodes 0 … n − 1, with its edges u < v in order, and f on it.
+
+    `origin` is each edge's index in the whole graph. For facility placement, node 0 is the virtual
+    node, and the edge that stands for opening node x has the origin ~x.
+    """
+
+    n: int
+    u: Array
+    v: Array
+    weight: Array
+    max_weight: int
+    origin: Array
+    f: ForestFunction
+
+    @cached_property
+    def ports(self) -> tuple[Array, Array, Array]:
+        """(first, neighbour, edge): node x has the ports first[x] to first[x + 1], by neighbour."""
+        tails, heads = np.concatenate([self.v, self.u]), np.concatenate([self.u, self.v])
+        order = np.argsort(tails, kind="stable")
+        return offsets(np.bincount(tails, minlength=self.n)), heads[order], order % len(self.u)
+
+
+def solve_by_pieces(problem: ForestProblem, solve: Callable[[Piece], Solution]) -> Solution:
+    """Solve each component that has a terminal, and add up the forests and the lower bounds."""
+    whole = Solution(lower_bound=Fraction(0))
+    origins = [np.empty(0, np.int64)]
+    for piece in pieces(problem):
+        part = solve(piece)
+        origins.append(piece.origin[part.edges])
+        if whole.lower_bound is not None:
+            known = part.lower_bound
+            whole.lower_bound = None if known is None else whole.lower_bound + known
+        whole.phases = max(whole.phases, part.phases)
+    chosen = np.concatenate(origins)
+    whole.edges = np.sort(chosen[chosen >= 0])
+    if isinstance(problem, FacilityProblem):
+        whole.facilities = np.sort(~chosen[chosen < 0])
+    return whole
+
+
+def pieces(problem: ForestProblem) -> Iterator[Piece]:
+    graph = problem.graph
+    local = np.empty(graph.n, np.int64)
+    edge_lists = members(graph.component[graph.u])
+    for number, nodes in enumerate(members(graph.component)):
+        edges = edge_lists[number] if number < len(edge_lists) else np.empty(0, np.int64)
+        local[nodes] = np.arange(len(nodes))
+        u, v, weight = local[graph.u[edges]], local[graph.v[edges]], graph.weight[edges]
+        if isinstance(problem, FacilityProblem):
+            sites = np.flatnonzero(problem.opening_cost[nodes] != INFINITY)
+            u, v = np.append(np.zeros_like(sites), u + 1), np.append(sites, v) + 1
+            weight = np.append(problem.opening_cost[nodes[sites]], weight)
+            edges = np.append(~nodes[sites], edges)
+        f = _function_on(problem, nodes)
+        if f.terminals.any():
+            yield Piece(len(f.terminals), u, v, weight, graph.max_weight, edges, f)
+
+
+def _function_on(problem: ForestProblem, nodes: Array) -> ForestFunction:
+    if isinstance(problem, FacilityProblem):
+        return GroupFunction(np.append(0, np.where(np.isin(nodes, problem.clients), 0, -1)))
+    if isinstance(problem, GroupProblem):
+        return GroupFunction(problem.group[nodes])
+    assert isinstance(problem, ProperProblem)
+    return TotalFunction(problem.values[nodes], problem.function)

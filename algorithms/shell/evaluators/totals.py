@@ -1,0 +1,55 @@
+"""Forest functions that are a test on one total. Each evaluation is one partwise aggregation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from operator import add, xor
+
+from congest_sim import NOBODY, Combine, Given, Local, Network, Options, bits_for
+
+from ...primitives import Forest, Parts, Tree, aggregate, count, fingerprints
+from ...primitives.equality import safe_fingerprint_bits
+from ...primitives.subtrees import sum_up
+
+
+@dataclass(frozen=True)
+class Totals:
+    """f(S) = test(the values in S, combined)."""
+
+    net: Network
+    tree: Tree
+    value: Local
+    combine: Combine
+    test: Callable[[Local], Local]
+    largest: int
+
+    def terminals(self) -> Local:
+        return self.test(self.value)
+
+    def active(self, moats: Parts) -> Local:
+        total = aggregate(self.net, self.tree, moats, self.value, self.combine, self.largest)
+        return (moats.label != NOBODY) & self.test(total)
+
+    def needs_parent(self, trees: Forest) -> Local:
+        return self.test(sum_up(self.net, trees, self.value, self.combine, self.largest).value)
+
+
+def steiner_tree(net: Network, tree: Tree, given: Given, options: Options) -> Totals:
+    """A set is active if it holds some terminals, but not all."""
+    terminals = count(net, tree, given.terminal)
+    return Totals(
+        net, tree, given.terminal, add, lambda held: (held > 0) & (held < terminals), terminals
+    )
+
+
+def symmetric_requests(net: Network, tree: Tree, given: Given, options: Options) -> Totals:
+    """A set is active if the fingerprints of its pairs do not cancel. See `primitives.equality`."""
+    bits = options.fingerprint_bits or safe_fingerprint_bits(net.n)
+    own = fingerprints(net, tree, given.partners, bits)
+    return Totals(net, tree, own, xor, lambda total: total != 0, (1 << bits) - 1)
+
+
+def proper_function(net: Network, tree: Tree, given: Given, options: Options) -> Totals:
+    largest = (1 << bits_for(given.largest)) - 1
+    return Totals(
+        net, tree, given.value, given.combine, lambda total: total.test(given.test), largest
+    )

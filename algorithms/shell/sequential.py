@@ -1,0 +1,164 @@
+"""The steps of the shell decomposition without a network, with the same tie-breaks as with one."""
+
+import heapq
+from collections import defaultdict
+
+import numpy as np
+
+from congest_sim import Options
+from congest_sim.engine.wiring import Array
+from congest_sim.problems.base import Solution
+from congest_sim.problems.forest import ForestProblem
+
+from ..sequential.forests import DisjointSets, kruskal, polished
+from ..sequential.pieces import Piece, solve_by_pieces
+from .phases import shell_decomposition
+
+
+class SequentialSteps:
+    """See `phases.Steps`. Distances are always exact, which meets any precision.
+
+    For each node: its `radius`, its `moat`, whether that is `active`, and `up`, the edge towards
+    the moat's active component of the solution. `outside` lists the edges between moats.
+    """
+
+    def __init__(self, piece: Piece) -> None:
+        self.piece = piece
+
+    def setup(self) -> tuple[int, int]:
+        weight, bound = self.piece.weight, self.piece.max_weight
+        return int(weight[weight > 0].min(initial=bound)), bound
+
+    def begin(self, scale: int) -> int:
+        piece = self.piece
+        self.cost = piece.weight * scale
+        self.radius = np.zeros(piece.n, np.int64)
+        self.moat = np.arange(piece.n)
+        self.active = piece.f.terminals.copy()
+        self.up: dict[int, tuple[int, int]] = {}  # node -> (parent, edge)
+        self.tight: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
+        self.solution: set[int] = set()
+        self.outside = np.arange(len(piece.u))
+        self.ends = piece.u, piece.v
+        return int(self.active.sum())
+
+    def sssp(self, radius: int, precision: int) -> None:
+        """Dijkstra on (distance, hops, node entered, node left)."""
+        first, neighbour, edge = self.piece.ports
+        self.growth = np.where(self.active, radius, 0)
+        offers = self._first_offers(radius)
+        while offers:
+            distance, hops, entry, parent, via = heapq.heappop(offers)
+            if self.active[entry]:
+                continue
+            for node in self._absorb(entry, parent, via):
+                self.growth[node] = radius - distance
+                ports = slice(first[node], first[node + 1])
+                for other, across in zip(
+                    neighbour[ports].tolist(), edge[ports].tolist(), strict=True
+                ):
+                    if not self.active[other]:
+                        left = (
+                            self.cost.item(across)
+                            - self.radius.item(node)
+                            - self.radius.item(other)
+                        )
+                        if (reach := distance + max(0, left)) <= radius:
+                            heapq.heappush(offers, (reach, hops + 1, other, node, across))
+
+    def _first_offers(self, radius: int) -> list[tuple[int, ...]]:
+        u, v = self.ends
+        border = np.flatnonzero(self.active[u] != self.active[v])
+        border = border[self._reduced_cost(border) <= radius]
+        forward = self.active[u[border]]
+        entry, parent = (np.where(forward, a[border], b[border]) for a, b in ((v, u), (u, v)))
+        columns = (
+            self._reduced_cost(border),
+            np.ones_like(border),
+            entry,
+            parent,
+            self.outside[border],
+        )
+        return sorted(zip(*(column.tolist() for column in columns), strict=True))
+
+    def _reduced_cost(self, among_outside: Array) -> Array:
+        u, v = (end[among_outside] for end in self.ends)
+        left: Array = self.cost[self.outside[among_outside]] - self.radius[u] - self.radius[v]
+        return left.clip(0)
+
+    def _absorb(self, entry: int, parent: int, via: int) -> list[int]:
+        """Hang the entry's whole moat on the parent. Returns its nodes."""
+        nodes, self.up[entry] = [entry], (parent, via)
+        for node in nodes:
+            self.active[node], self.moat[node] = True, self.moat[parent]
+            for other, edge in self.tight.get(node, ()):
+                if not self.active[other]:
+                    self.up[other] = node, edge
+                    nodes.append(other)
+        self._make_tight(entry, parent, via)
+        return nodes
+
+    def _make_tight(self, a: int, b: int, edge: int) -> None:
+        self.tight[a].append((b, edge))
+        self.tight[b].append((a, edge))
+
+    def reduce(self, radius: int) -> None:
+        u, v = self.ends
+        self.touching = np.flatnonzero(self.active[u] & self.active[v])
+        grown = self.growth[u[self.touching]] + self.growth[v[self.touching]]
+        self.gap = self._reduced_cost(self.touching) - grown
+        self.radius += self.growth
+
+    def candidates(self) -> bool:
+        u, v = (end[self.touching] for end in self.ends)
+        apart = self.moat[u] != self.moat[v]
+        meet = apart & (self.gap <= 0)
+        self.candidate = self.outside[self.touching[meet]][
+            np.argsort(self.gap[meet], kind="stable")
+        ]
+        if not apart.all():
+            self.outside = np.delete(self.outside, self.touching[~apart])
+            self.ends = self.piece.u[self.outside], self.piece.v[self.outside]
+        return bool(meet.any())
+
+    def mst(self, radius: int) -> None:
+        a, b = self.moat[self.piece.u[self.candidate]], self.moat[self.piece.v[self.candidate]]
+        sets = DisjointSets()
+        self.merges = self.candidate[kruskal(a, b, sets)]
+        renamed, touched = np.arange(self.piece.n), np.union1d(a, b)
+        renamed[touched] = list(map(sets.find, touched.tolist()))
+        self.moat = renamed[self.moat]
+
+    def root_paths(self) -> None:
+        for merge in self.merges.tolist():
+            ends = self.piece.u.item(merge), self.piece.v.item(merge)
+            self._make_tight(*ends, merge)
+            self.solution.add(merge)
+            for node in ends:
+                while node in self.up:
+                    node, edge = self.up.pop(node)
+                    self.solution.add(edge)
+
+    def evaluate(self) -> int:
+        active_moats = self.piece.f.on_parts(self.moat)
+        self.active = active_moats[self.moat]
+        return int(active_moats.sum())
+
+    def polish(self) -> None:
+        self.solution = set(polished(self.piece, self.edges()).tolist())
+
+    def edges(self) -> Array:
+        return np.array(sorted(self.solution), np.int64)
+
+
+def shell_sequential(problem: ForestProblem, options: Options) -> Solution:
+    """The oracle for `shell`: with exact SSSP, the same forest and the same lower bound."""
+
+    def solve(piece: Piece) -> Solution:
+        steps = SequentialSteps(piece)
+        proof = shell_decomposition(steps, options)
+        return Solution(steps.edges(), lower_bound=proof.lower_bound, phases=proof.phases)
+
+    solution = solve_by_pieces(problem, solve)
+    solution.guarantee = 2 + options.epsilon
+    return solution

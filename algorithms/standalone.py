@@ -1,0 +1,64 @@
+"""The primitives as whole algorithms, each with the set-up that it needs."""
+
+from math import ceil
+
+from congest_sim import INFINITY, NOBODY, Given, Network, Options, Output, Table, bits_for, where
+
+from . import primitives
+from .primitives import BellmanFord, ElectLeader, Parts, elect_leader
+
+
+def bfs(net: Network, given: Given, options: Options) -> Output:
+    """A wave from the source, with an echo by which all nodes learn that it is over."""
+    with net.step("bfs"):
+        tree = net.run(ElectLeader, candidate=given.source)
+    return Output(values=where(tree.leader == NOBODY, INFINITY, tree.depth))
+
+
+def bellman_ford(net: Network, given: Given, options: Options) -> Output:
+    precision = 0 if options.sssp == "exact" else ceil(1 / options.epsilon)
+    with net.step("setup"):
+        elect_leader(net)
+    with net.step("sssp"):
+        forest = net.run(
+            BellmanFord,
+            source=where(given.source, 0, NOBODY),
+            distance=where(given.source, 0, INFINITY),
+            cost=net.weights,
+            radius=given.radius,
+            distance_bits=bits_for(given.radius),
+            precision=precision,
+        )
+    return Output(values=forest.distance, guarantee=1 + options.epsilon if precision else None)
+
+
+def boruvka(net: Network, given: Given, options: Options, naive: bool = False) -> Output:
+    with net.step("setup"):
+        tree = elect_leader(net)
+        name = primitives.edge_names(net)
+    with net.step("mst"):
+        alone = Parts.singletons(net, net.everywhere(True), naive)
+        usable = net.everywhere(True, per_port=True)
+        parts = primitives.boruvka(net, tree, alone, usable, net.weights, net.max_weight, name)
+    return Output(edges=parts.edges, guarantee=1)
+
+
+def partwise(net: Network, given: Given, options: Options, naive: bool = False) -> Output:
+    with net.step("setup"):
+        tree = elect_leader(net)
+    with net.step("parts"):
+        parts = primitives.parts_from_labels(net, tree, given.part, naive)
+    with net.step("aggregate"):
+        total = primitives.aggregate(net, tree, parts, given.value, given.combine, given.largest)
+    return Output(values=total)
+
+
+def disjoint(net: Network, given: Given, options: Options) -> Output:
+    with net.step("setup"):
+        tree = elect_leader(net)
+    with net.step("aggregate"):
+        items = Table.of(given.part, given.value, where=given.part != NOBODY)
+        totals = primitives.aggregate_disjoint(
+            net, tree, items, given.combine, net.n - 1, given.largest
+        )
+    return Output(values=totals.lookup(given.part, INFINITY))

@@ -1,0 +1,56 @@
+"""congest-sim info"""
+
+from typing import Any
+
+import click
+
+from ..experiments.job import build_graph, build_problem, natural_kind
+from ..experiments.result import to_json
+from ..experiments.runner import graph_summary
+from ..problems.base import Infeasible
+from ..report.summary import counts, graph_fact
+from ..report.terminal import facts, note, number, show
+from .options import Choice, json_option, scenario_options
+
+
+@click.command("info")
+@scenario_options("algorithm", "epsilon", "engine")
+@json_option
+def command(choice: Choice, as_json: bool) -> None:
+    """Describe a graph and its demands."""
+    scenario = choice.scenario()
+    instance = build_graph(scenario)
+    graph, kind = instance.graph, natural_kind(scenario, instance)
+    for text in instance.notes:
+        note(text)
+    sizes: dict[str, int] = {}
+    feasible = True
+    try:
+        sizes = build_problem(scenario, instance, kind, note).sizes() if kind else {}
+    except Infeasible as error:
+        feasible = False
+        note(str(error))
+    listed = graph.weight.tolist() or [0]
+    extremes = {"min": min(listed), "max": max(listed), "total": sum(listed)}
+    weights = {name: graph.cost(value) for name, value in extremes.items()}
+    data: dict[str, Any] = {
+        "graph": (measured := graph_summary(graph)),
+        **measured,
+        "components": int(graph.component.max()) + 1,
+        "weights": weights,
+        "problem": kind,
+        "demands": sizes,
+        "feasible": feasible,
+        "notes": instance.notes,
+    }
+    if as_json:
+        click.echo(to_json(data))
+        return
+    demands = [kind or "none", counts(sizes), "" if feasible else "infeasible"]
+    rows = [
+        ("graph", graph_fact(measured)),
+        ("components", number(data["components"])),
+        ("weights", "{} to {}, {} in all".format(*map(number, weights.values()))),
+        ("demands", ", ".join(filter(None, demands))),
+    ]
+    show(facts(rows))

@@ -1,0 +1,27 @@
+"""congest-sim list"""
+
+import click
+
+from ..experiments.inputs import bundled_scenarios, load_scenario
+from ..experiments.registry import algorithms, algorithms_for
+from ..graphs import FAMILIES
+from ..problems import problem_kinds
+from ..report.terminal import show, table
+
+
+@click.command("list")
+def command() -> None:
+    """List algorithms, problems, families and bundled scenarios."""
+    problems = [
+        (kind, cls.summary, ", ".join(algorithm.name for algorithm in algorithms_for(kind)))
+        for kind, cls in problem_kinds().items()
+    ]
+    scenarios = [(name, load_scenario(path).title) for name, path in bundled_scenarios().items()]
+    tables = [
+        table(["Algorithms", ""], [(a.name, a.summary) for a in algorithms().values()], 2),
+        table(["Problems", "", "solved by (the first is the default)"], problems, 3),
+        table(["Families", ""], [(name, family.summary) for name, family in FAMILIES.items()], 2),
+        table(["Scenarios", ""], scenarios, 2),
+    ]
+    for drawn in tables:
+        show(drawn, "")

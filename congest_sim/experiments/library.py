@@ -1,0 +1,79 @@
+"""The command line's `run`, as functions."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from ..algorithm import Options
+from ..engine.settings import Observer
+from ..graphs import Graph, Instance, from_networkx
+from ..problems.proper_function import ProperFunction
+from .inputs import Source, load_scenario
+from .job import Job, prepare
+from .result import Result
+from .runner import execute
+from .scenario import ModelSection
+
+
+def run(
+    source: Source,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    digest: bool = False,
+    observer: Observer | None = None,
+) -> Result:
+    """Run a scenario file, a bundled scenario, a graph file, or a scenario given as a dict.
+
+    `overrides` has dotted keys, as in {"options.epsilon": 0.1}.
+    """
+    observer = observer or Observer()
+    return _finish(prepare(load_scenario(source, overrides), observer.note), observer, digest)
+
+
+def solve(
+    graph: Any,
+    problem: str | ProperFunction | None = None,
+    *,
+    algorithm: str | None = None,
+    weight: str | None = None,
+    seed: int = 1,
+    engine: str = "auto",
+    digest: bool = False,
+    observer: Observer | None = None,
+    **keys: Any,
+) -> Result:
+    """Solve a problem on a NetworkX graph, as in `solve(G, "steiner-tree", terminals=[1, 5])`.
+
+    `keys` are any keys of a scenario's [problem], [options] and [model]. `weight` names the edge
+    attribute. Bad input raises InputError, and a violation of the model RunError.
+    """
+    observer = observer or Observer()
+    instance = Instance(graph) if isinstance(graph, Graph) else from_networkx(graph, weight)
+    if isinstance(problem, ProperFunction):
+        problem, keys["function"] = "proper", problem
+    tables: dict[str, Any] = {"algorithm": algorithm, "seed": seed, "engine": engine}
+    tables |= {"graph": {"edges": []}, "problem": {"kind": problem}, "options": {}, "model": {}}
+    for key, value in keys.items():
+        is_option, is_model = key in Options.model_fields, key in ModelSection.model_fields
+        section = "options" if is_option else "model" if is_model else "problem"
+        tables[section][key] = list(value) if key == "cut" else value
+    job = prepare(load_scenario(tables), observer.note, instance)
+    return _finish(_with_edges(job, instance.graph), observer, digest)
+
+
+def _with_edges(job: Job, graph: Graph) -> Job:
+    """The job with its graph written into its scenario, so that a saved result can be run again."""
+    labels = list(graph.labels)
+    weights = graph.weight / 10**graph.decimals if graph.decimals else graph.weight
+    rows = zip(graph.u.tolist(), graph.v.tolist(), weights.tolist(), strict=True)
+    edges = [(labels[a], labels[b], weight) for a, b, weight in rows]
+    section = job.scenario.graph.model_copy(update={"edges": edges, "nodes": labels})
+    return replace(job, scenario=job.scenario.model_copy(update={"graph": section}))
+
+
+def _finish(job: Job, observer: Observer, digest: bool) -> Result:
+    result = execute(job, observer, digest)
+    if not result.verified:
+        warnings.warn(f"the result is wrong: {result.error}", RuntimeWarning, stacklevel=3)
+    return result

@@ -1,0 +1,131 @@
+"""The scenario: everything that decides a run."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import ConfigDict, Field, ValidationError
+
+from ..algorithm import Options, Section
+from ..errors import InputError, suggest
+
+FORMAT = 1
+GRAPH_SOURCES = ("family", "file", "topology", "edges")
+
+
+class GraphSection(Section):
+    """Any further keys are parameters of the family."""
+
+    model_config = ConfigDict(extra="allow")
+
+    family: str | None = None
+    n: int | None = Field(default=None, ge=1)
+    weights: list[int] | None = None
+    file: str | None = None
+    topology: str | None = None
+    edges: list[Any] | None = None
+    nodes: list[Any] | None = None
+    weight: str | None = None
+
+
+class ProblemSection(Section):
+    """The further keys depend on the kind, whose class checks them."""
+
+    model_config = ConfigDict(extra="allow")
+
+    kind: str | None = None
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        return dict(self.model_extra or {})
+
+
+class ModelSection(Section):
+    bandwidth: Literal["congest", "local"] | Annotated[int, Field(ge=1, lt=2**62)] = "congest"
+    round_limit: int | None = Field(default=None, ge=0, lt=2**62)
+    cut: list[Any] | None = None
+
+
+class Scenario(Section):
+    format: Literal[1] = 1
+    title: str | None = None
+    algorithm: str | None = None
+    seed: int = Field(default=1, ge=0, lt=2**63)
+    engine: Literal["auto", "python", "compiled"] = "auto"
+    graph: GraphSection
+    problem: ProblemSection = ProblemSection()
+    options: Options = Options()
+    model: ModelSection = ModelSection()
+    sweep: dict[str, Any] | None = None
+
+    @classmethod
+    def of(cls, tables: Mapping[str, Any], where: str = "the scenario") -> "Scenario":
+        """Check plain tables. An error names `where` and the key."""
+        try:
+            scenario = cls.model_validate(dict(tables))
+        except ValidationError as error:
+            raise InputError(f"{where}: {_explain(error)}") from None
+        if fault := _graph_fault(scenario.graph):
+            raise InputError(f"{where}: {fault}")
+        return scenario
+
+    def tables(self) -> dict[str, Any]:
+        """The reverse of `of`. Values are shared with the scenario, not copied."""
+        return _tables(self)
+
+
+def _tables(section: Section) -> dict[str, Any]:
+    return {
+        key: _tables(value) if isinstance(value, Section) else value
+        for key, value in section
+        if value is not None
+    }
+
+
+def _graph_fault(graph: GraphSection) -> str | None:
+    sources = [key for key in GRAPH_SOURCES if getattr(graph, key) is not None]
+    if graph.family is None:
+        for key in graph.model_extra or ():
+            return f"unknown key graph.{key}. {suggest(key, GraphSection.model_fields)}"
+    if len(sources) != 1:
+        has = f"has {' and '.join(sources)}" if sources else "names no graph"
+        return f"[graph] {has}. Give one of {', '.join(GRAPH_SOURCES)}."
+    if graph.family is not None and graph.n is None:
+        for key in graph.model_extra or ():
+            return f"graph.n is missing. Did you mean it by graph.{key}?"
+        return "graph.n is missing. Give the number of nodes, such as n = 100."
+    belongs = {"n": ["family"], "weights": ["family"], "nodes": ["edges"]}
+    for key, owners in (belongs | {"weight": ["file", "topology"]}).items():
+        if getattr(graph, key) is not None and sources[0] not in owners:
+            return f"graph.{key} goes with graph.{owners[0]}, not graph.{sources[0]}. Remove it."
+    return None
+
+
+def _explain(error: ValidationError) -> str:
+    faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+    fault = faults[0]
+    path = [str(part) for part in fault["loc"][:2]]
+    key = ".".join(path)
+    if fault["type"] == "extra_forbidden":
+        return f"unknown key {key}. {_nearest_key(path)}"
+    if fault["type"] == "missing":
+        return f"[{key}] is missing. Add it, with one of {', '.join(GRAPH_SOURCES)}."
+    if key == "format":
+        return f"format {fault['input']!r} is not known to this version. Upgrade congest-sim."
+    wanted = [f["msg"] for f in faults if f["loc"][:2] == fault["loc"][:2]]
+    advice = " or ".join(text.removeprefix("Input should be ") for text in wanted)
+    advice = "a table" if fault["type"] == "model_type" else advice.replace("a valid", "of type")
+    return f"{key} is {fault['input']!r:.80}, but should be {advice}."
+
+
+def _nearest_key(path: list[str]) -> str:
+    sections: dict[str, Any] = {
+        name: field.annotation
+        for name, field in Scenario.model_fields.items()
+        if isinstance(field.annotation, type) and issubclass(field.annotation, Section)
+    }
+    if path[-1] in Scenario.model_fields:
+        return f"Put {path[-1]} at the top, above the first table."
+    for name, section in sections.items():
+        if path[-1] in section.model_fields:
+            return f"Did you mean '{name}.{path[-1]}'?"
+    return suggest(path[-1], (sections[path[0]] if len(path) > 1 else Scenario).model_fields)

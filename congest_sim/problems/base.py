@@ -1,0 +1,81 @@
+"""What all problems and their solutions have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, ClassVar
+
+from ..engine.network import Network
+from ..engine.wiring import Array
+from ..errors import InputError
+from ..graphs import Graph
+from .keys import Keys
+
+
+class Infeasible(InputError):
+    """The input is well formed, but no solution exists."""
+
+
+class WrongAnswer(Exception):
+    """A solution fails its checker. The message says where."""
+
+
+@dataclass
+class Solution:
+    """An answer, in node and edge indices and in the graph's integer weights.
+
+    `values` has an entry for each node, INFINITY for none. With a `lower_bound`, `guarantee` bounds
+    cost / lower bound. `details` go into the result's solution as they are, and `measures` (such as
+    passes or work) beside its rounds.
+    """
+
+    edges: Array | None = None
+    facilities: Array | None = None
+    nodes: Array | None = None
+    values: Array | None = None
+    lower_bound: Fraction | None = None
+    guarantee: float | None = None
+    phases: int = 0
+    details: dict[str, Any] = field(default_factory=dict)
+    measures: dict[str, Any] = field(default_factory=dict)
+
+
+class Problem(ABC):
+    """One instance. A subclass's constructor reads its keys and refuses what is infeasible."""
+
+    kind: ClassVar[str]
+    summary: ClassVar[str]
+    keys: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(self, keys: Keys) -> None:
+        self.graph: Graph = keys.graph
+        self.file: Path | None = keys.graph_file
+
+    @abstractmethod
+    def tell(self, net: Network) -> dict[str, Any]:
+        """Each node's own part of the input, by name. A plain value is one that all nodes know."""
+
+    @abstractmethod
+    def check(self, solution: Solution) -> None:
+        """Raise WrongAnswer unless the solution is right. It shares no code with any algorithm."""
+
+    @abstractmethod
+    def describe(self, solution: Solution) -> dict[str, Any]:
+        """The result's "solution", in the user's labels and units."""
+
+    @abstractmethod
+    def read(self, saved: Mapping[str, Any]) -> Solution:
+        """The reverse of `describe`. Raises WrongAnswer for what cannot be a solution here."""
+
+    def sizes(self) -> dict[str, int]:
+        """How many terminals, pairs and so on there are."""
+        return {}
+
+    def name(self, node: int) -> str:
+        return str(self.graph.labels[int(node)])
+
+    def labels(self, nodes: Array) -> list[Any]:
+        labels = self.graph.labels
+        return [labels[node] for node in nodes.tolist()]

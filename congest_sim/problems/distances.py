@@ -1,0 +1,94 @@
+"""Distances from sources: in hops, or by weight."""
+
+from fractions import Fraction
+from math import floor
+from typing import Any
+
+import numpy as np
+
+from ..engine.network import Network
+from ..engine.wiring import Array
+from ..graphs import Graph
+from ..model.node import INFINITY
+from .base import Solution
+from .keys import Keys, is_number
+from .values import ValueProblem
+
+
+class BreadthFirstSearch(ValueProblem):
+    kind = "bfs"
+    summary = "Each node's distance in hops from the source."
+    keys = ("source",)
+    output = "depth"
+
+    def __init__(self, keys: Keys) -> None:
+        super().__init__(keys)
+        self.source = _one_source(keys)
+
+    def tell(self, net: Network) -> dict[str, Any]:
+        return {"source": net.tell(np.arange(self.graph.n) == self.source)}
+
+    def check(self, solution: Solution) -> None:
+        found = self.outputs(solution)
+        expected = _distances(self.graph, np.ones(self.graph.m), np.array([self.source]))
+        self.expect(found == expected, found, expected)
+
+
+class ShortestPaths(ValueProblem):
+    kind = "sssp"
+    summary = "Each node's distance from the nearest source, up to an optional radius."
+    keys = ("sources", "source", "random", "radius")
+    output = "distance"
+    in_weight_units = True
+
+    def __init__(self, keys: Keys) -> None:
+        super().__init__(keys)
+        if "sources" in keys:
+            self.sources = np.unique(keys.nodes("sources"))
+        elif "random" in keys:
+            self.sources = keys.random_nodes().ravel()
+        else:
+            self.sources = np.array([_one_source(keys)])
+        self.radius = self.graph.n * self.graph.max_weight
+        if "radius" in keys:
+            radius = keys.given["radius"]
+            if not is_number(radius) or not 0 <= radius < float("inf"):
+                keys.fail("radius", f"{radius!r} is not a distance. Give a number, 0 or more.")
+            self.radius = min(self.radius, floor(Fraction(str(radius)) * 10**self.graph.decimals))
+
+    def tell(self, net: Network) -> dict[str, Any]:
+        source = np.isin(np.arange(self.graph.n), self.sources)
+        return {"source": net.tell(source), "radius": self.radius}
+
+    def check(self, solution: Solution) -> None:
+        found, true = (
+            self.outputs(solution),
+            _distances(self.graph, self.graph.weight, self.sources),
+        )
+        longest = true * float(solution.guarantee or 1)
+        beyond = (true == INFINITY) | (longest > self.radius)
+        within = (true <= found) & (found <= np.minimum(longest, self.radius))
+        expected = np.where(true > self.radius, INFINITY, true)
+        self.expect(np.where(found == INFINITY, beyond, within), found, expected)
+
+    def sizes(self) -> dict[str, int]:
+        return {"sources": len(self.sources)}
+
+
+def _one_source(keys: Keys) -> int:
+    if "source" in keys:
+        return keys.node("source", keys.given["source"])
+    keys.note(f"No problem.source: starting from node {keys.graph.labels[0]}.")
+    return 0
+
+
+def _distances(graph: Graph, weight: Array, sources: Array) -> Array:
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import dijkstra
+
+    edges = csr_array((weight.astype(np.float64), (graph.u, graph.v)), shape=(graph.n, graph.n))
+    distances = dijkstra(edges, directed=False, indices=sources, min_only=True)
+    return np.asarray(np.minimum(distances, INFINITY), np.int64)
+
+
+PROBLEMS = (BreadthFirstSearch, ShortestPaths)

@@ -1,0 +1,96 @@
+"""A result as tables."""
+
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from typing import Any
+
+from rich.console import Group, RenderableType
+
+from .terminal import facts, number, table, text
+
+SHOWN = 12  # of a solution's edges or values
+_MEASURES = ("passes", "peak_memory_bytes", "work", "depth", "time", "control_messages")
+
+
+def summary(data: Mapping[str, Any]) -> RenderableType:
+    parts: list[RenderableType] = [facts([*_setting(data), *solution_facts(data["solution"])])]
+    if data["rounds"] is not None:
+        parts += ["", _steps(data)]
+    verdict = text("passed", "green") if data["verified"] else text("FAILED", "bold red")
+    return Group(*parts, "", facts([*_costs(data), ("check", verdict)]))
+
+
+def graph_fact(graph: Mapping[str, Any]) -> str:
+    hops = f"D = {graph['diameter']:,}"
+    if not graph["diameter_exact"]:
+        hops = f"{graph['diameter']:,} ≤ D ≤ {graph['diameter_at_most']:,}"
+    return f"n = {graph['n']:,}, m = {graph['m']:,}, {hops}"
+
+
+def counts(sizes: Mapping[str, int]) -> str:
+    return ", ".join(
+        f"{count:,} {name[: -1 if count == 1 else None]}" for name, count in sizes.items()
+    )
+
+
+def solution_facts(solution: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    if "edges" in solution:
+        yield "edges", _some((f"{a}–{b}" for a, b in solution["edges"]), len(solution["edges"]))
+    for key in ("facilities", "nodes"):
+        if key in solution:
+            yield key, _some(map(str, solution[key]), len(solution[key]))
+    if values := solution.get("values"):
+        yield "values", _some((f"{k}: {number(v)}" for k, v in values.items()), len(values))
+    if "cost" in solution:
+        yield "cost", number(solution["cost"])
+    if bound := solution.get("lower_bound"):
+        promise = f", guaranteed ≤ {factor:g}" if (factor := solution.get("guarantee")) else ""
+        shown = number(float(f"{bound:.7g}"))
+        yield "lower bound", f"{shown} (cost / bound = {solution['cost'] / bound:.3f}{promise})"
+    known = {"edges", "facilities", "nodes", "values", "cost", "lower_bound", "guarantee"}
+    for key, value in solution.items():
+        if key not in known and isinstance(value, int | float | str):
+            yield key.replace("_", " "), number(value)
+
+
+def _some(items: Iterator[str], count: int) -> str:
+    shown = ", ".join(islice(items, SHOWN))
+    return f"{shown}, … ({count:,} in all)" if count > SHOWN else shown or "none"
+
+
+def _setting(data: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    engine = f", {data['engine']} engine" if data["engine"] else ""
+    yield "algorithm", f"{data['algorithm']} (seed {data['seed']}{engine})"
+    yield "problem", ", ".join(filter(None, [data["problem"], counts(data["demands"])]))
+    yield "graph", graph_fact(data["graph"])
+
+
+def _steps(data: Mapping[str, Any]) -> RenderableType:
+    rows = [
+        (
+            step["name"],
+            step["rounds"],
+            f"{step['rounds'] / data['sqrt_n_plus_d']:,.1f}",
+            step["sync_rounds"],
+            step["messages"],
+        )
+        for step in [*data["steps"], {**data, "name": "total"}]
+    ]
+    drawn = table(["step", "rounds", "÷ (√n + D)", "of which sync", "messages"], rows)
+    drawn.rows[-1].style = "bold"
+    return drawn
+
+
+def _costs(data: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    if data["rounds"] is not None:
+        limit = data["bandwidth_bits"] or "unlimited"
+        yield "√n + D", f"{data['sqrt_n_plus_d']:,.2f}"
+        yield "bits", f"{data['bits']:,}; widest message {data['max_message_bits']} of {limit}"
+    if data["phases"]:
+        yield "phases", number(data["phases"])
+    if "cut_bits" in data:
+        yield "cut", f"{data['cut_bits']:,} bits over {counts({'edges': data['cut_edges']})}"
+    for key in (*_MEASURES, "digest"):
+        if key in data:
+            yield key.replace("_", " "), number(data[key])
+    yield "seconds", ", ".join(f"{name} {spent:.2f}" for name, spent in data["seconds"].items())
