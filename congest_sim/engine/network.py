@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -153,6 +154,10 @@ class Network:
         """Charge later stages to a new phase."""
         self._phase += 1
 
+    def show(self, **values: Local | float | Fraction) -> None:
+        """Hand values to whoever watches the run. It costs nothing, and nothing comes back."""
+        self._settings.observer.show(values)
+
     # The rest is for whoever sets a run up and reads its result, not for algorithms.
 
     def tell(self, values: Any) -> Local:
@@ -234,6 +239,7 @@ class Network:
             digest=settings.digest,
             load=self._load,
             progress=progress,
+            observer=settings.observer,
         )
 
     def _charge(self, plan: Plan, outcome: Outcome, rounds: int, sync_rounds: int) -> None:
@@ -241,9 +247,11 @@ class Network:
         cost = Entry(
             rounds + sync_rounds, sync_rounds, sum(outcome.sent), sum(a * b for a, b in sizes)
         )
-        self._ledger.charge(self._phase, self._step or plan.program.__name__, cost)
+        step = self._step or plan.program.__name__
+        self._ledger.charge(self._phase, step, cost)
         self._ledger.note(max((bits for bits, sent in sizes if sent), default=0), outcome.digest)
         plan.progress(cost.rounds, cost.messages)
+        plan.observer.stage_ended(self._phase, step, plan, outcome, cost)
         limit = self._settings.round_limit
         if limit is not None and self._ledger.total.rounds > limit:
             raise plan.place(plan.last_round, 0).round_limit()

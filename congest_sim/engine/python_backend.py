@@ -24,8 +24,13 @@ class PythonBackend:
 
     def run(self, plan: Plan) -> Outcome:
         execution = Execution(self, plan)
+        after_round = plan.observer.watch(execution)
         execution.start()
+        if after_round:
+            after_round()
         while execution.step():
+            if after_round:
+                after_round()
             plan.progress(execution.round, sum(execution.sent))
         return execution.outcome()
 

@@ -1,9 +1,15 @@
 """How a network runs, and who watches it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from ..model.message import default_bandwidth
+
+if TYPE_CHECKING:
+    from .ledger import Entry
+    from .python_backend import Execution
+    from .stage import Outcome, Plan
 
 UNLIMITED = 1 << 62
 
@@ -19,6 +25,21 @@ class Observer:
 
     def progress(self, phase: int, step: str, rounds: int, messages: int) -> None:
         """Called often, with the totals so far."""
+
+    def watch(self, execution: "Execution") -> Callable[[], None] | None:
+        """The `python` back end is about to start a stage.
+
+        Return a function to have it called after round 0 and after every later round that runs.
+        """
+        return None
+
+    def stage_ended(
+        self, phase: int, step: str, plan: "Plan", outcome: "Outcome", cost: "Entry"
+    ) -> None:
+        """A stage has been charged to the ledger, on any back end."""
+
+    def show(self, values: dict[str, Any]) -> None:
+        """The composing code passed these Locals and numbers to `Network.show`."""
 
 
 @dataclass(frozen=True)

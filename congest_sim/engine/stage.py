@@ -11,6 +11,7 @@ from ..model.message import MessageFormat
 from ..model.program import CONTAINERS, REQUIRED, Field, Program, Shape, schema_of
 from ..model.violations import ModelViolation, Place
 from .local import Local, Table
+from .settings import Observer
 from .wiring import Array, Wiring
 
 DTYPES: dict[type, Any] = {int: np.int64, bool: np.bool_, float: np.float64}
@@ -33,6 +34,7 @@ class Plan:
     digest: bool
     load: Array | None  # bits received so far on each arc, if they are being counted
     progress: Callable[[int, int], None]  # called now and then with the round and the messages
+    observer: Observer
 
     @property
     def fields(self) -> tuple[Field, ...]:
