@@ -1,9 +1,50 @@
 """The folder that `run --out` writes."""
 
+from dataclasses import asdict, astuple
 from pathlib import Path
 
+from ..engine.ledger import Entry
 from ..experiments.result import Result
+from .csv_text import write_csv
+from .plots.network import congestion_figure, solution_figure
+from .plots.scene import Scene
+from .plots.stacks import phases_figure
+from .plots.style import discard, literal, paper_style, save
+
+RESULT = "result.json"
+SCENE = "drawing.npz"
 
 
 def save_run(result: Result, folder: Path) -> None:
-    result.save(folder / "result.json")
+    """Replaces all the files of an earlier run, so that two are never mixed."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name in (SCENE, "congestion.csv"):
+        (folder / name).unlink(missing_ok=True)
+    for name in ("solution", "congestion", "ledger"):
+        discard(folder, name)
+    result.save(folder / RESULT)
+    costs = ((*place, *astuple(cost)) for place, cost in result.ledger.entries.items())
+    write_csv(folder / "ledger.csv", ["phase", "step", *asdict(Entry())], costs)
+    if result.load is not None:
+        problem, graph = result.posed, result.posed.graph
+        weights = (
+            map(graph.cost, graph.weight.tolist()) if graph.decimals else graph.weight.tolist()
+        )
+        columns = problem.labels(graph.u), problem.labels(graph.v), weights, result.load.tolist()
+        rows = zip(*columns, strict=True)
+        write_csv(folder / "congestion.csv", ["source", "target", "weight", "bits"], rows)
+    Scene.of(result).save(folder / SCENE)
+    draw_run(folder)
+
+
+def draw_run(folder: Path) -> list[str]:
+    """Draw the figures of a saved run. Returns their names."""
+    scene = Scene.read(folder / SCENE)
+    with paper_style():
+        names = [save(solution_figure(scene), folder, "solution")]
+        if scene.load.any():
+            names.append(save(congestion_figure(scene), folder, "congestion"))
+        if scene.ledger.any():
+            rows = [dict(zip(scene.steps.tolist(), row, strict=True)) for row in scene.ledger]
+            names.append(save(phases_figure(rows, literal(scene.title, 56)), folder, "ledger"))
+    return names

@@ -1,0 +1,74 @@
+"""Where to draw each node of a graph."""
+
+from typing import Any
+
+import numpy as np
+
+from ...graphs.graph import Floats, Graph
+
+MOST_TO_RELAX = 300  # nodes, for Kamada and Kawai's layout, whose steps take quadratic time
+PIVOTS = 24
+
+
+def positions(graph: Graph, maybe_degrees: bool = False) -> Floats:
+    """The graph's coordinates, or else a layout by hop distances that is the same every time.
+
+    With `maybe_degrees`, coordinates that look like longitudes and latitudes are projected.
+    """
+    given = graph.coordinates
+    if given is None or not np.ptp(given, axis=0).any():
+        return _side_by_side(graph)
+    if maybe_degrees and (np.abs(given) <= (180, 85)).all() and (given % 1).any():
+        middle = (given[:, 1].min() + given[:, 1].max()) / 2
+        return np.asarray(given * (np.cos(np.radians(middle)), 1))
+    return given
+
+
+def _side_by_side(graph: Graph) -> Floats:
+    """Components in rows, largest first, each in a square whose area follows its size."""
+    sizes = np.bincount(graph.component)
+    order, starts = np.argsort(graph.component, kind="stable"), np.cumsum(sizes) - sizes
+    blocks = graph.adjacency[order][:, order]
+    placed = np.empty((graph.n, 2))
+    left = top = height = 0.0
+    for component in np.argsort(-sizes, kind="stable"):
+        size, side = sizes[component], sizes[component] ** 0.5
+        inside = slice(starts[component], starts[component] + size)
+        points = _circle(size) if size <= 3 else _by_distance(blocks[inside, inside])
+        points -= (points.min(axis=0) + points.max(axis=0)) / 2
+        points *= 0.85 * side / max(np.ptp(points, axis=0).max(), 1e-9)
+        if left + side > 1.3 * graph.n**0.5:
+            left, top, height = 0, top - height, 0
+        placed[order[inside]] = points + np.array([left + side / 2, top - side / 2])
+        left, height = left + side, max(height, side)
+    return placed
+
+
+def _circle(n: int) -> Floats:
+    angles = np.linspace(0, 2 * np.pi, n, endpoint=False)
+    return np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def _by_distance(adjacency: Any) -> Floats:
+    """Pivot MDS (Brandes and Pich) on a connected graph: a search from each of a few nodes."""
+    import networkx as nx
+    from scipy.sparse.csgraph import dijkstra
+
+    n = adjacency.shape[0]
+    hops, nearest = np.empty((min(PIVOTS, n), n)), np.full(n, np.inf)
+    for row in hops:
+        row[:] = dijkstra(adjacency, indices=int(nearest.argmax()))
+        np.minimum(nearest, row, out=nearest)
+    hops **= 2
+    hops -= hops.mean(axis=0)
+    hops -= hops.mean(axis=1, keepdims=True)
+    points = hops.T @ np.linalg.eigh(hops @ hops.T)[1][:, :-3:-1]
+    # Nodes at equal distances from all pivots, such as a star's leaves, would coincide.
+    noise = np.random.default_rng(0).normal(0, 0.03 / n**0.25, (n, 2))
+    points /= np.abs(points).max()
+    if n > MOST_TO_RELAX:
+        crowded = len(np.unique(points.round(6), axis=0)) < 0.9 * n
+        return np.asarray(points + noise * crowded)
+    start = dict(enumerate(points + noise))
+    relaxed = nx.kamada_kawai_layout(nx.from_scipy_sparse_array(adjacency), pos=start)
+    return np.array([relaxed[node] for node in range(n)])

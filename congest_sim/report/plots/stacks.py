@@ -1,0 +1,79 @@
+"""Figures of rounds stacked by step."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from .style import COLOURS, GREY, add_legend, literal, new_figure, plain_ticks
+
+Steps = Mapping[str, float]
+
+_GAP = 0.5  # between groups of bars, in bars
+
+
+def steps_figure(groups: Sequence[Sequence[tuple[str, Steps]]], unit: str, title: str) -> Figure:
+    """A labelled horizontal bar for each item of each group."""
+    bars = [bar for group in groups for bar in group]
+    gap = _GAP if len(bars) > len(groups) else 0
+    places = np.arange(len(bars)) + gap * np.repeat(range(len(groups)), [*map(len, groups)])
+    figure = new_figure(0.85 + 0.135 * (places[-1] + 1))
+    axes = figure.add_subplot(xlabel=unit)
+    ends, entries = np.zeros(len(bars)), []
+    for name, lengths, look in _layers([steps for _, steps in bars]):
+        axes.barh(places, lengths, 0.78, ends, **look)
+        ends = ends + lengths
+        entries.append((Patch(**look), name))
+    for place, end in zip(places, ends, strict=True):
+        total = f" {end:,.0f}" if end >= 100 else f" {end:.3g}"
+        axes.text(end, place, total, va="center_baseline", color=GREY, fontsize=6.5)
+    axes.set_yticks(places, [literal(label, 30) for label, _ in bars])
+    axes.set(ylim=(places[-1] + 0.7, -0.7), xlim=(0, 1.02 * max(ends.max(), 1e-9)))
+    axes.tick_params(axis="y", length=0)
+    axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+    plain_ticks(axes.xaxis)
+    if title:
+        figure.suptitle(title, fontsize=8)
+    add_legend(figure, entries)
+    return figure
+
+
+def phases_figure(phases: Sequence[Steps], title: str) -> Figure:
+    """A column for each phase of one run, from phase 0."""
+    if len(phases) == 1:
+        return steps_figure([[("", steps) for steps in phases]], "rounds", title)
+    figure = new_figure(2.2)
+    axes = figure.add_subplot(xlabel="phase", ylabel="rounds")
+    axes.set_title(title)
+    numbers, edges = np.arange(len(phases)), np.arange(len(phases) + 1) - 0.5
+    tops, entries = np.zeros(len(numbers)), []
+    for name, heights, look in _layers(phases):
+        if len(numbers) <= 60:
+            axes.bar(numbers, heights, 0.85, tops, **look)
+        else:
+            look["linewidth"] = 0
+            axes.stairs(tops + heights, edges, baseline=tops, fill=True, **look)
+        tops = tops + heights
+        entries.append((Patch(**look), name))
+    axes.set(xlim=(edges[0] - 0.3, edges[-1]), ylim=(0, 1.03 * max(tops.max(), 1)))
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    axes.grid(axis="y")
+    plain_ticks(axes.yaxis)
+    add_legend(figure, entries)
+    return figure
+
+
+def _layers(stacks: Sequence[Steps]) -> list[tuple[str, Any, dict[str, Any]]]:
+    """Each step that took any rounds: its name, its size in every stack, and its look."""
+    names = dict.fromkeys(name for steps in stacks for name in steps)
+    layers: list[tuple[str, Any, dict[str, Any]]] = []
+    for name in names:
+        sizes = np.array([steps.get(name, 0) for steps in stacks], float)
+        if sizes.any():
+            lap, place = divmod(len(layers), len(COLOURS))
+            look = {"facecolor": COLOURS[place], "edgecolor": "white", "linewidth": 0.25}
+            layers.append((literal(name, 24), sizes, look | {"hatch": "////" * lap}))
+    return layers

@@ -1,0 +1,126 @@
+"""Runs on a Dask cluster, whose workers need congest-sim but not the user's files."""
+
+import threading
+from collections import deque
+from collections.abc import Generator, Mapping, Sequence
+from concurrent.futures import CancelledError
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, RunError
+from ..experiments.inputs import Tables
+from ..experiments.job import Note
+from ..version import VERSION
+from .named_files import Parcel, Reference, pack, references, unpacked
+from .outcome import DIED, Outcome, perform
+from .plan import Run
+
+CONNECT_SECONDS = 10
+IN_FLIGHT = 1000  # runs that the scheduler knows of at a time
+
+_one_at_a_time = threading.Lock()  # Threads would share `sys.path` and the compiler.
+
+
+def connect(address: str, note: Note) -> Any:
+    """A Dask client, for a `with` block."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask. Install it with `pip install 'congest-sim[cluster]'`."
+        ) from None
+    client_class: Any = Client
+    try:
+        client = client_class(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, OverflowError) as error:
+        raise InputError(
+            f"--scheduler {address}: cannot reach a scheduler ({error}). Start one with "
+            "`dask scheduler`, and give the address that it prints, such as tcp://HOST:8786."
+        ) from None
+    threads = client.nthreads()
+    if not threads:
+        note(f"The scheduler has no workers yet. Start some with `dask worker {address}`.")
+    elif max(threads.values()) > 1:
+        note("A worker does one run at a time. To use all its cores, start it with --nthreads 1.")
+    return client
+
+
+def on_cluster(
+    client: Any, runs: Sequence[Run], files: Mapping[Reference, list[Path]]
+) -> Generator[tuple[Run, Outcome], None, None]:
+    """Each run as it finishes."""
+    from distributed.comm.core import CommClosedError
+
+    try:
+        # As a task's result, a parcel is sent once and outlives the workers that hold it.
+        parcels = {ref: client.submit(dict, pack(files[ref]), pure=False) for ref in files}
+        suspects = []
+        for run, outcome in _gather(client, runs, parcels, IN_FLIGHT):
+            if outcome is DIED:
+                suspects.append(run)
+            else:
+                yield run, outcome
+        # Dask also blames a death on the runs that were only queued there, so try each alone.
+        yield from _gather(client, suspects, parcels, 1)
+    except (CancelledError, CommClosedError):
+        raise RunError(
+            "the scheduler is gone. The finished runs are saved: the same command resumes."
+        ) from None
+
+
+def _gather(
+    client: Any, runs: Sequence[Run], parcels: Mapping[Reference, Any], at_once: int
+) -> Generator[tuple[Run, Outcome], None, None]:
+    import distributed
+
+    dask: Any = distributed
+    waiting = deque(runs)
+    sent: dict[Any, Run] = {}
+    finished = dask.as_completed(loop=client.loop)
+    while waiting or sent:
+        while waiting and len(sent) < at_once:
+            run = waiting.popleft()
+            needed = [parcels[reference] for reference in references(run.tables)]
+            future = client.submit(_Task(run.tables), *needed, pure=False, priority=-run.number)
+            sent[future] = run
+            finished.add(future)
+        future = next(finished)
+        try:
+            outcome = future.result()
+        except dask.KilledWorker:
+            outcome = DIED
+        except (CancelledError, dask.comm.CommClosedError):
+            raise
+        except Exception as error:
+            outcome = Outcome("crashed", f"the worker could not run it: {error!r}")
+        yield sent.pop(future), outcome
+
+
+class _Task:
+    """Holds the tables where Dask does not look through them for its own keys."""
+
+    __name__ = "congest-sim"
+
+    def __init__(self, tables: Tables) -> None:
+        self.tables, self.version = tables, VERSION
+
+    def __call__(self, *parcels: Parcel) -> Outcome:
+        if self.version != VERSION:
+            advice = f"Install version {self.version} there."
+            return Outcome("crashed", f"the worker has congest-sim {VERSION}. {advice}")
+        by_reference = dict(zip(references(self.tables), parcels, strict=True))
+        with _one_at_a_time, unpacked(self.tables, by_reference) as (tables, origins):
+            outcome = perform(tables)
+
+        def at_home(text: Any) -> Any:
+            for copy, origin in origins.items():
+                text = text.replace(copy, origin) if isinstance(text, str) else text
+            return text
+
+        return replace(
+            outcome,
+            error=at_home(outcome.error),
+            measures={key: at_home(value) for key, value in outcome.measures.items()},
+            notes=[*map(at_home, outcome.notes)],
+        )

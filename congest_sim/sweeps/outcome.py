@@ -1,0 +1,67 @@
+"""One run of a sweep, as a worker does it."""
+
+import traceback
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from ..engine.settings import Observer
+from ..errors import InputError, RunError
+from ..experiments.inputs import Tables
+from ..experiments.job import prepare
+from ..experiments.result import plain
+from ..experiments.runner import execute
+from ..experiments.scenario import Scenario
+
+Status = Literal["ok", "wrong", "failed", "refused", "crashed"]
+
+# Which engine `auto` picks depends on the worker's cache, and changes nothing but the time.
+_LEFT_OUT = {"format", "seed", "engine", "version", "verified", "error"}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Only a crash may be the machine's fault, so only a crashed run is worth another try."""
+
+    status: Status
+    error: str = ""
+    measures: dict[str, Any] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        verdict = {"verified": self.status == "ok", "status": self.status, "error": self.error}
+        return self.measures | verdict
+
+
+DIED = Outcome("crashed", "its worker died, perhaps for lack of memory. Use fewer jobs at a time.")
+
+
+def perform(tables: Tables) -> Outcome:
+    """Run a scenario. Whatever goes wrong becomes an outcome."""
+    try:
+        data = execute(prepare(Scenario.of(tables), Observer().note)).data
+    except InputError as error:
+        return Outcome("refused", str(error))
+    except RunError as error:
+        return Outcome("failed", str(error))
+    except MemoryError:
+        return Outcome("crashed", "the machine ran out of memory. Use fewer jobs at a time.")
+    except (Exception, SystemExit) as error:
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        return Outcome("crashed", f"{frame.filename}, line {frame.lineno}: {error!r}")
+    status: Status = "ok" if data["verified"] else "wrong"
+    return Outcome(status, data.get("error", ""), plain(_measures(data)), data["notes"])
+
+
+def _measures(data: Mapping[str, Any]) -> dict[str, Any]:
+    """Every single value in a result, under a flat name."""
+    merged = {**data["graph"], **data, **data["solution"]}
+    measures = {
+        key: value
+        for key, value in merged.items()
+        if key not in _LEFT_OUT and not isinstance(value, Mapping | list | tuple)
+    }
+    measures |= {f"demands.{name}": count for name, count in data["demands"].items()}
+    measures |= {f"rounds.{step['name']}": step["rounds"] for step in data["steps"]}
+    return measures | {"seconds": round(sum(data["seconds"].values()), 3)}
