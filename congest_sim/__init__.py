@@ -16,6 +16,7 @@ from .model.node import INFINITY, NO_PORT, NOBODY, Inbox, Node
 from .model.program import Program
 from .model.violations import ModelViolation
 from .problems.proper_function import ProperFunction, find_counterexample
+from .teaching.stepping import steps
 from .version import VERSION
 
 __version__ = VERSION
@@ -61,5 +62,6 @@ __all__ = [
     "per_port",
     "run",
     "solve",
+    "steps",
     "where",
 ]

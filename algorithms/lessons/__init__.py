@@ -1,1 +1,1 @@
-"""The programs of the course."""
+"""The programs of the course, which are also the solutions of its exercises."""

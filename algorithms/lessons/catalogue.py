@@ -2,4 +2,40 @@
 
 from congest_sim import Distributed
 
-LESSONS: tuple[Distributed, ...] = ()
+from .colouring import trial_colouring
+from .farness import farness
+from .fingerprint import fingerprint
+from .flooding import correcting_flood, flood, relax
+from .luby import luby
+from .pruned_tree import pruned_tree
+
+LESSONS: tuple[Distributed, ...] = (
+    Distributed("flood", "Lesson 1: breadth-first search by flooding: D + 1", ("bfs",), flood),
+    Distributed(
+        "pipelined-bfs", "Lesson 2: distances to k sources: D + k + 1", ("farness",), farness
+    ),
+    Distributed("relax", "Lesson 3: the textbook's Bellman-Ford: at most n", ("sssp",), relax),
+    Distributed(
+        "fingerprint", "Lesson 5: equality of long strings: D + 2", ("equality",), fingerprint
+    ),
+    Distributed(
+        "pruned-tree",
+        "Lesson 6: the needed edges of a BFS tree, whatever they cost: O(D)",
+        ("sf-scr",),
+        pruned_tree,
+        programs=5,
+    ),
+    Distributed(
+        "correcting-flood",
+        "Lesson 7: breadth-first search that needs no synchronizer",
+        ("bfs",),
+        correcting_flood,
+    ),
+    Distributed("luby", "Lesson 8: Luby's maximal independent set: O(log n)", ("mis",), luby),
+    Distributed(
+        "trial-colouring",
+        "Lesson 8: Δ + 1 colours by random trials: O(log n)",
+        ("colouring",),
+        trial_colouring,
+    ),
+)

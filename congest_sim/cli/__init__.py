@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from ..errors import InputError, RunError
+from ..model.violations import in_full
 from ..report.terminal import say
 from ..version import VERSION
 
@@ -36,7 +37,7 @@ class _Commands(click.Group):
         except InputError as error:
             status, message = 2, str(error)
         except RunError as error:
-            status, message = 1, str(error)
+            status, message = 1, in_full(error)
         except MemoryError:
             status, message = 1, "the machine ran out of memory. Use a smaller graph."
         except KeyboardInterrupt:

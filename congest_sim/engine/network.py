@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -18,7 +19,7 @@ from ..model.violations import Disagreement, ModelViolation
 from .ledger import Entry, Ledger
 from .local import Local, Table
 from .selection import Engine
-from .settings import UNLIMITED, Settings
+from .settings import UNLIMITED, Settings, stage_limit
 from .stage import Outcome, Plan, Stage, bind_inputs
 from .wiring import Array, Wiring
 
@@ -35,6 +36,8 @@ class Network:
     ) -> None:
         self._wiring = graph if isinstance(graph, Wiring) else Wiring.of(graph)
         self._settings = settings or Settings()
+        if self._settings.port_seed is not None:
+            self._wiring = _shuffle_ports(self._wiring, self._settings.port_seed)
         graph = self._wiring.graph
         self._engine = engine or Engine(self._settings, graph)
         self.n = graph.n
@@ -100,7 +103,7 @@ class Network:
                 "detection first (elect_leader), or pass the stage's length as rounds=."
             )
         length = outcome.rounds if rounds is None else rounds
-        self._charge(plan, outcome, length, 2 * (self._height or 0) if detected else 0)
+        self._charge(plan, outcome, length, plan.sync_rounds)
         return Stage(plan, outcome, length)
 
     def agreed(self, value: Local) -> int:
@@ -217,7 +220,7 @@ class Network:
         if settings.round_limit is not None:
             limit = settings.round_limit - before.rounds
         else:
-            limit = 10_000 + 10 * (self.n + wiring.graph.m) if rounds is None else rounds
+            limit = stage_limit(wiring.graph) if rounds is None else rounds
         step = self._step or program.__name__
 
         def progress(round: int, messages: int) -> None:
@@ -240,6 +243,8 @@ class Network:
             load=self._load,
             progress=progress,
             observer=settings.observer,
+            sync_rounds=2 * (self._height or 0) if reserve else 0,
+            order_seed=settings.order_seed,
         )
 
     def _charge(self, plan: Plan, outcome: Outcome, rounds: int, sync_rounds: int) -> None:
@@ -255,6 +260,16 @@ class Network:
         limit = self._settings.round_limit
         if limit is not None and self._ledger.total.rounds > limit:
             raise plan.place(plan.last_round, 0).round_limit()
+
+
+def _shuffle_ports(wiring: Wiring, seed: int) -> Wiring:
+    """A port's rank depends on the ids at its ends, so it stays put if the graph is edited."""
+    ends = zip(wiring.ids[wiring.owner].tolist(), wiring.ids[wiring.target].tolist(), strict=True)
+    ranks = np.array([mix(mix(seed, a), b) for a, b in ends], np.int64)
+    old = np.lexsort((ranks, wiring.owner))  # new arc -> old arc
+    target = wiring.target[old]
+    back = np.argsort(old)[wiring.first[target] + wiring.back[old]] - wiring.first[target]
+    return replace(wiring, target=target, back=back, edge=wiring.edge[old])
 
 
 def _split(items: list[Any], starts: Array) -> list[list[Any]]:

@@ -16,7 +16,7 @@ from ..model.coins import MIX_BITS, mix
 from ..model.containers import PerPort
 from ..model.message import Message, MessageFormat
 from ..model.node import NO_PORT, Inbox, Node
-from ..model.violations import Place
+from ..model.violations import Place, with_scene
 
 if TYPE_CHECKING:
     from .python_backend import Execution
@@ -79,11 +79,12 @@ class PythonNode(Node):
                 else:
                     inbox.sort()  # No two letters have the same port.
                     programs[position].on_round(self, inbox)
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 if self._fault is None:
-                    raise self._place().crashed(error) from error
+                    crash = self._place().crashed(error)
+                    raise with_scene(crash, error, programs[position], inbox) from error
             if self._fault is not None:  # even if the program caught it
-                raise self._fault
+                raise with_scene(self._fault, self._fault, programs[position], inbox)
 
     def _place(self) -> Place:
         return self._run.plan.place(self._round, self._position)

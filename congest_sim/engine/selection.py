@@ -1,9 +1,14 @@
 """Chooses the back end for a run, and hands it the stages."""
 
+import hashlib
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
+from ..errors import RunError
 from ..graphs import Graph
+from ..teaching.sharing import SharingGuard
+from .asynchronous.conditions import Tally
 from .compiled.backend import CompiledBackend, Kernels
 from .compiled.cache import NotCompilable, cache_folder
 from .python_backend import PythonBackend
@@ -26,17 +31,31 @@ class Workload:
     work_per_edge: int = 10
     programs: int = 1
 
+    @property
+    def marker(self) -> Path:
+        """The file that says that the algorithm's programs are in the cache."""
+        name = self.name
+        if not name.replace("-", "_").isidentifier():  # A user's algorithm is named by its path.
+            name = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:16]
+        return cache_folder() / f"{name}.warm"
+
 
 class Engine:
-    """The back end of one run, which may span several components."""
+    """The back end of one run, which may span several components.
+
+    `tally` has the time, the control messages and the faults of an asynchronous run.
+    """
 
     def __init__(self, settings: Settings, graph: Graph, workload: Workload | None = None) -> None:
         self._workload = workload or Workload()
+        self._settings = settings
         self._observer = settings.observer
         self._may_fall_back = settings.engine == "auto"
+        self._told_of_coins = False
         self._kernels = Kernels(settings.observer.compiling)
         self._backend: tuple[Wiring, Backend] | None = None
         self.name = self._faster(graph) if settings.engine == "auto" else settings.engine
+        self.tally = Tally(settings.asynchrony.synchronizer) if self.name == "async" else None
 
     @property
     def compile_seconds(self) -> float:
@@ -47,10 +66,28 @@ class Engine:
         if work <= LOAD_KERNELS:
             return "python"
         cold = START_NUMBA + COMPILE_PROGRAM * self._workload.programs
-        warm = self._workload.name and (cache_folder() / f"{self._workload.name}.warm").exists()
+        warm = self._workload.name and self._workload.marker.exists()
         return "compiled" if warm or work > cold else "python"
 
     def run(self, plan: Plan) -> Outcome:
+        if not self._settings.guard_sharing:
+            return self._run(plan)
+        guard = SharingGuard(plan.program)
+        try:
+            outcome = self._run(plan)
+        except RunError as error:
+            guard.check(error)  # Shared state is the likelier cause of whatever else went wrong.
+            raise
+        guard.check()
+        if guard.used_unseeded_coins() and not self._told_of_coins:
+            self._told_of_coins = True
+            self._observer.note(
+                f"{plan.program.__name__} uses Python's random module, which the seed does not "
+                "fix. Draw from node.random(below) to make the run repeatable."
+            )
+        return outcome
+
+    def _run(self, plan: Plan) -> Outcome:
         try:
             return self._backend_for(plan.wiring).run(plan)
         except NotCompilable as error:
@@ -58,18 +95,24 @@ class Engine:
                 raise
             self._observer.note(f"{error.reason} Running on the python engine instead.")
             self.name, self._backend = "python", None
-            return self.run(plan)
+            return self._run(plan)
 
     def _backend_for(self, wiring: Wiring) -> Backend:
         if self._backend is None or self._backend[0] is not wiring:
-            compiled = self.name == "compiled"
-            backend = CompiledBackend(wiring, self._kernels) if compiled else PythonBackend(wiring)
-            self._backend = wiring, backend
+            self._backend = wiring, self._new_backend(wiring)
         return self._backend[1]
+
+    def _new_backend(self, wiring: Wiring) -> Backend:
+        if self.tally is not None:
+            from .asynchronous.backend import AsyncBackend
+
+            return AsyncBackend(wiring, self._settings, self.tally)
+        compiled = self.name == "compiled"
+        return CompiledBackend(wiring, self._kernels) if compiled else PythonBackend(wiring)
 
     def finish(self) -> None:
         """Free the buffers, and leave word for `auto` that this algorithm is in the cache."""
         self._backend = None
         if self.name == "compiled" and self._workload.name:
             with suppress(OSError):
-                (cache_folder() / f"{self._workload.name}.warm").touch()
+                self._workload.marker.touch()

@@ -5,13 +5,20 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from ..model.message import default_bandwidth
+from .asynchronous.conditions import Asynchrony
 
 if TYPE_CHECKING:
+    from ..graphs import Graph
     from .ledger import Entry
     from .python_backend import Execution
     from .stage import Outcome, Plan
 
 UNLIMITED = 1 << 62
+
+
+def stage_limit(graph: "Graph") -> int:
+    """The rounds after which a stage of unknown length is taken to be endless."""
+    return 10_000 + 10 * (graph.n + graph.m)
 
 
 class Observer:
@@ -47,16 +54,22 @@ class Settings:
     """The model's parameters and the engine's.
 
     `round_limit` bounds the whole run. Without it, a stage of unknown length is stopped after
-    10,000 + 10·(n + m) rounds. `count_load` counts the bits on each edge.
+    10,000 + 10·(n + m) rounds. `count_load` counts the bits on each edge. `order_seed` shuffles the
+    order in which the `python` back end runs the nodes of a round, and `port_seed` the ports.
+    `guard_sharing` makes it a violation for nodes to change a class attribute or a global.
     """
 
-    engine: Literal["auto", "python", "compiled"] = "auto"
+    engine: Literal["auto", "python", "compiled", "async"] = "auto"
     seed: int = 1
     bandwidth: int | Literal["congest", "local"] = "congest"
     round_limit: int | None = None
     digest: bool = False
     count_load: bool = False
     observer: Observer = field(default_factory=Observer)
+    asynchrony: Asynchrony = field(default_factory=Asynchrony)
+    order_seed: int | None = None
+    port_seed: int | None = None
+    guard_sharing: bool = False
 
     def bandwidth_bits(self, n: int, max_weight: int) -> int | None:
         """B, or None in the LOCAL model."""

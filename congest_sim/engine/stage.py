@@ -35,6 +35,8 @@ class Plan:
     load: Array | None  # bits received so far on each arc, if they are being counted
     progress: Callable[[int, int], None]  # called now and then with the round and the messages
     observer: Observer
+    sync_rounds: int = 0  # what termination detection will add to the stage's length
+    order_seed: int | None = None
 
     @property
     def fields(self) -> tuple[Field, ...]:

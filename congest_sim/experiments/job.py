@@ -2,12 +2,15 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..algorithm import Algorithm
+from ..engine.asynchronous.conditions import Asynchrony
+from ..engine.asynchronous.keys import choose_engine, read_asynchrony
 from ..engine.wiring import Array
 from ..errors import InputError, suggest
 from ..graphs import Instance, from_edges, generate, load_topology, read_file
@@ -15,9 +18,10 @@ from ..problems import problem_class
 from ..problems.base import Problem
 from ..problems.demands import FORMS, form_in_file
 from ..problems.keys import Keys
+from ..teaching.own import expect_outputs, own_algorithm
 from .registry import algorithms_for, find_algorithm
 from .scenario import Scenario
-from .user_code import load_object
+from .user_code import load_object, names_code
 
 Note = Callable[[str], None]
 
@@ -38,7 +42,10 @@ _KIND_BY_KEY = {
 
 @dataclass(frozen=True)
 class Job:
-    """`scenario` names the algorithm and the kind even if the user did not. `cut` is per node."""
+    """`scenario` names the algorithm and the kind even if the user did not. `cut` is per node.
+
+    `is_own` says that the algorithm is the user's, not an installed one.
+    """
 
     scenario: Scenario
     problem: Problem
@@ -46,10 +53,14 @@ class Job:
     cut: Array | None
     notes: list[str]
     load_seconds: float
+    asynchrony: Asynchrony = field(default_factory=Asynchrony)
+    is_own: bool = False
 
 
-def prepare(scenario: Scenario, note: Note, instance: Instance | None = None) -> Job:
-    """Pass `instance` if the scenario's graph is already built."""
+def prepare(
+    scenario: Scenario, note: Note, instance: Instance | None = None, code: Any = None
+) -> Job:
+    """Pass `instance` if the graph is already built, and `code` to run in place of `algorithm`."""
     started = time.perf_counter()
     notes: list[str] = []
 
@@ -57,14 +68,15 @@ def prepare(scenario: Scenario, note: Note, instance: Instance | None = None) ->
         notes.append(text)
         note(text)
 
-    named = find_algorithm(scenario.algorithm) if scenario.algorithm else None
+    named, code, reference = _named_algorithm(scenario.algorithm, code)
     if scenario.problem.kind:
         problem_class(scenario.problem.kind)  # A mistyped name fails before a long read.
     instance = instance or build_graph(scenario)
     for text in instance.notes:
         keep(text)
     kind = choose_kind(scenario, instance, named)
-    algorithm = named or algorithms_for(kind)[0]
+    expect_outputs(code, kind)
+    algorithm = named or _default_algorithm(kind)
     if kind not in algorithm.kinds:
         raise InputError(
             f"algorithm: {algorithm.name} does not solve {kind}. Use one that does "
@@ -75,9 +87,27 @@ def prepare(scenario: Scenario, note: Note, instance: Instance | None = None) ->
     if algorithm.requires:
         algorithm.requires(problem)
     section = scenario.problem.model_copy(update={"kind": kind})
-    resolved = scenario.model_copy(update={"algorithm": algorithm.name, "problem": section})
-    cut = _read_cut(scenario, problem)
-    return Job(resolved, problem, algorithm, cut, notes, time.perf_counter() - started)
+    settled = {"algorithm": reference or algorithm.name, "engine": choose_engine(scenario, keep)}
+    resolved = scenario.model_copy(update={**settled, "problem": section})
+    cut, asynchrony = _read_cut(scenario, problem), read_asynchrony(scenario, problem.graph)
+    seconds = time.perf_counter() - started
+    return Job(resolved, problem, algorithm, cut, notes, seconds, asynchrony, code is not None)
+
+
+def _named_algorithm(name: str | None, code: Any) -> tuple[Algorithm | None, Any, str | None]:
+    """The algorithm, the user's code behind it, and the reference by which to find that again."""
+    if code is not None:
+        return own_algorithm(code, getattr(code, "__name__", type(code).__name__)), code, None
+    if name and names_code(name):
+        code = load_object(name, "algorithm")
+        return own_algorithm(code, Path(name).name), code, name
+    return find_algorithm(name) if name else None, None, None
+
+
+def _default_algorithm(kind: str) -> Algorithm:
+    for algorithm in algorithms_for(kind):
+        return algorithm
+    raise InputError(f'no installed algorithm solves {kind}. Set algorithm = "my_file.py:NAME".')
 
 
 def build_graph(scenario: Scenario) -> Instance:

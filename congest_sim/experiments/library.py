@@ -3,13 +3,15 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
+from os import PathLike
 from typing import Any
 
 from ..algorithm import Options
 from ..engine.settings import Observer
+from ..errors import InputError
 from ..graphs import Graph, Instance, from_networkx
 from ..problems.proper_function import ProperFunction
-from .inputs import Source, load_scenario
+from .inputs import load_scenario
 from .job import Job, prepare
 from .result import Result
 from .runner import execute
@@ -17,25 +19,52 @@ from .scenario import ModelSection
 
 
 def run(
-    source: Source,
+    source: Any,
     overrides: Mapping[str, Any] | None = None,
     *,
+    algorithm: Any = None,
     digest: bool = False,
     observer: Observer | None = None,
 ) -> Result:
-    """Run a scenario file, a bundled scenario, a graph file, or a scenario given as a dict.
+    """Run a scenario file, a bundled scenario, a graph file, a dict of tables or a NetworkX graph.
 
-    `overrides` has dotted keys, as in {"options.epsilon": 0.1}.
+    `overrides` has dotted keys, as in {"options.epsilon": 0.1}. `algorithm` replaces the
+    scenario's: it is a name, a Program class, a function of stages or a Distributed.
     """
     observer = observer or Observer()
-    return _finish(prepare(load_scenario(source, overrides), observer.note), observer, digest)
+    return _finish(job_for(source, overrides, algorithm, observer), observer, digest)
+
+
+def job_for(
+    source: Any, overrides: Mapping[str, Any] | None, algorithm: Any, observer: Observer
+) -> Job:
+    """What `run` runs."""
+    name, code = _name_or_code(algorithm)
+    overrides = {**(overrides or {}), **({"algorithm": name} if name else {})}
+    if isinstance(source, str | PathLike | Mapping):
+        return prepare(load_scenario(source, overrides), observer.note, code=code)
+    instance = _instance(source, overrides.pop("graph.weight", None))
+    job = prepare(load_scenario({"graph": {"edges": []}}, overrides), observer.note, instance, code)
+    return _with_edges(job, instance.graph)
+
+
+def _instance(graph: Any, weight: str | None) -> Instance:
+    if isinstance(graph, Graph):
+        return Instance(graph)
+    if not hasattr(graph, "is_directed"):
+        raise InputError(f"{graph!r:.60} is not a graph. Give a NetworkX graph.")
+    return from_networkx(graph, weight)
+
+
+def _name_or_code(algorithm: Any) -> tuple[str | None, Any]:
+    return (algorithm, None) if isinstance(algorithm, str) else (None, algorithm)
 
 
 def solve(
     graph: Any,
     problem: str | ProperFunction | None = None,
     *,
-    algorithm: str | None = None,
+    algorithm: Any = None,
     weight: str | None = None,
     seed: int = 1,
     engine: str = "auto",
@@ -46,19 +75,21 @@ def solve(
     """Solve a problem on a NetworkX graph, as in `solve(G, "steiner-tree", terminals=[1, 5])`.
 
     `keys` are any keys of a scenario's [problem], [options] and [model]. `weight` names the edge
-    attribute. Bad input raises InputError, and a violation of the model RunError.
+    attribute, and `algorithm` is as in `run`. Bad input raises InputError, and a violation of the
+    model RunError.
     """
     observer = observer or Observer()
-    instance = Instance(graph) if isinstance(graph, Graph) else from_networkx(graph, weight)
+    instance = _instance(graph, weight)
     if isinstance(problem, ProperFunction):
         problem, keys["function"] = "proper", problem
-    tables: dict[str, Any] = {"algorithm": algorithm, "seed": seed, "engine": engine}
+    name, code = _name_or_code(algorithm)
+    tables: dict[str, Any] = {"algorithm": name, "seed": seed, "engine": engine}
     tables |= {"graph": {"edges": []}, "problem": {"kind": problem}, "options": {}, "model": {}}
     for key, value in keys.items():
         is_option, is_model = key in Options.model_fields, key in ModelSection.model_fields
         section = "options" if is_option else "model" if is_model else "problem"
         tables[section][key] = list(value) if key == "cut" else value
-    job = prepare(load_scenario(tables), observer.note, instance)
+    job = prepare(load_scenario(tables), observer.note, instance, code)
     return _finish(_with_edges(job, instance.graph), observer, digest)
 
 

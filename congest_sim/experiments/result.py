@@ -41,6 +41,11 @@ class Result:
         parts = [f"{key}={getattr(self, key)!r}" for key in shown if hasattr(self, key)]
         return f"Result({', '.join(parts)})"
 
+    def _repr_html_(self) -> str:
+        from ..report.notebook import result_html
+
+        return result_html(self)
+
     def to_json(self) -> str:
         return to_json(self.data)
 

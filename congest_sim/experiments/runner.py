@@ -33,6 +33,10 @@ def execute(
             digest=digest,
             count_load=count_load or job.cut is not None,
             observer=observer or Observer(),
+            asynchrony=job.asynchrony,
+            order_seed=scenario.model.order_seed,
+            port_seed=scenario.model.port_seed,
+            guard_sharing=job.is_own,
         )
         done = simulate(algorithm, problem, scenario.options, settings)
         traffic = _traffic(job, done, settings)
@@ -41,6 +45,8 @@ def execute(
         traffic = {**dict.fromkeys(_TRAFFIC), "steps": []}
     simulated = time.perf_counter()
     described, fault = _judge(problem, done.solution)
+    if fault and done.tally and (damage := done.tally.damage()):
+        fault = f"{fault} In this run {damage}."
     measured = graph_summary(problem.graph)
     data = {
         "format": FORMAT,
@@ -98,6 +104,8 @@ def _traffic(job: Job, done: Simulation, settings: Settings) -> dict[str, Any]:
     if job.cut is not None and done.load is not None:
         crosses = job.cut[graph.u] != job.cut[graph.v]
         traffic |= {"cut_edges": int(crosses.sum()), "cut_bits": int(done.load[crosses].sum())}
+    if tally := done.tally:
+        traffic |= asdict(tally) | {"time": round(tally.time, 3)}
     if settings.digest:
         traffic["digest"] = f"{ledger.digest:016x}"
     return traffic

@@ -10,6 +10,7 @@ from ..errors import InputError, suggest
 
 FORMAT = 1
 GRAPH_SOURCES = ("family", "file", "topology", "edges")
+Seed = Annotated[int, Field(ge=0, lt=2**63)]
 
 
 class GraphSection(Section):
@@ -43,18 +44,35 @@ class ModelSection(Section):
     bandwidth: Literal["congest", "local"] | Annotated[int, Field(ge=1, lt=2**62)] = "congest"
     round_limit: int | None = Field(default=None, ge=0, lt=2**62)
     cut: list[Any] | None = None
+    port_seed: Seed | None = None
+    order_seed: Seed | None = None
+    synchronizer: Literal["alpha", "beta", "none"] | None = None
+    delay_seed: Seed | None = None
+    loss: float | None = Field(default=None, ge=0, le=1)
+    crashes: Any = None
+    crash_by: float | None = Field(default=None, gt=0)
+
+
+class CheckSection(Section):
+    """Read by `check`. `rounds` is a bound such as "3*D + 2", and `seconds` is for each run."""
+
+    rounds: str | int | None = None
+    graphs: int = Field(default=100, ge=1)
+    max_n: int = Field(default=16, ge=1, le=1000)
+    seconds: float = Field(default=10, gt=0, le=10**6)
 
 
 class Scenario(Section):
     format: Literal[1] = 1
     title: str | None = None
     algorithm: str | None = None
-    seed: int = Field(default=1, ge=0, lt=2**63)
-    engine: Literal["auto", "python", "compiled"] = "auto"
+    seed: Seed = 1
+    engine: Literal["auto", "python", "compiled", "async"] = "auto"
     graph: GraphSection
     problem: ProblemSection = ProblemSection()
     options: Options = Options()
     model: ModelSection = ModelSection()
+    check: CheckSection | None = None
     sweep: dict[str, Any] | None = None
 
     @classmethod
@@ -122,7 +140,7 @@ def _nearest_key(path: list[str]) -> str:
         name: field.annotation
         for name, field in Scenario.model_fields.items()
         if isinstance(field.annotation, type) and issubclass(field.annotation, Section)
-    }
+    } | {"check": CheckSection}
     if path[-1] in Scenario.model_fields:
         return f"Put {path[-1]} at the top, above the first table."
     for name, section in sections.items():

@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 
 from ..algorithm import Distributed, Given, Options, Output
+from ..engine.asynchronous.conditions import Tally
 from ..engine.ledger import Ledger
 from ..engine.network import Network
 from ..engine.selection import Engine, Workload
 from ..engine.settings import Settings
 from ..engine.wiring import Array, Wiring
-from ..errors import RunError
+from ..errors import InputError, RunError
 from ..model.node import INFINITY
-from ..model.violations import Disagreement
+from ..model.violations import Disagreement, RoundLimitReached, SharedState, Stalled
 from ..problems.base import Problem, Solution
 
 
@@ -26,15 +27,38 @@ class Simulation:
     load: Array | None = None
     engine: str = ""
     compile_seconds: float = 0.0
+    tally: Tally | None = None
 
 
 def simulate(
     algorithm: Distributed, problem: Problem, options: Options, settings: Settings
 ) -> Simulation:
     """Components cannot hear each other, so each has its own leader and its own phases."""
-    graph = problem.graph
     workload = Workload(algorithm.name, algorithm.work_per_edge, algorithm.programs)
-    engine = Engine(settings, graph, workload)
+    engine = Engine(settings, problem.graph, workload)
+    try:
+        return _simulate(algorithm, problem, options, settings, engine)
+    except (InputError, Stalled, SharedState, MemoryError):
+        raise
+    except Exception as error:  # After a fault, even sound composing code may meet anything.
+        if engine.tally is None or not (damage := engine.tally.damage()):
+            raise
+        what = "never ended" if isinstance(error, RoundLimitReached) else "broke down"
+        # The remedy in the error's last sentence is for the author of the program.
+        sign = str(error) if settings.guard_sharing else str(error).partition(". ")[0].rstrip(".")
+        report = RunError(
+            f"{algorithm.name} {what} on a network in which {damage} ({sign}). It is not made for "
+            "that: use a synchronizer and no faults, or an algorithm that tolerates them."
+        )
+        for note in getattr(error, "__notes__", ()):
+            report.add_note(note)
+        raise report from error
+
+
+def _simulate(
+    algorithm: Distributed, problem: Problem, options: Options, settings: Settings, engine: Engine
+) -> Simulation:
+    graph = problem.graph
     done = Simulation(load=np.zeros(graph.m, np.int64) if settings.count_load else None)
     ledgers, gathered = [], _Gathered()
     waiting = list(Wiring.of(graph).components())
@@ -59,6 +83,7 @@ def simulate(
     engine.finish()
     done.solution, done.ledger = gathered.solution(graph.n), Ledger.side_by_side(ledgers)
     done.engine, done.compile_seconds = engine.name, engine.compile_seconds
+    done.tally = engine.tally
     return done
 
 

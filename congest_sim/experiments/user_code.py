@@ -11,6 +11,11 @@ from ..errors import InputError, suggest
 from ..graphs import read_text
 
 
+def names_code(reference: str) -> bool:
+    """Whether this is meant as "file.py:NAME", and not as the name of something installed."""
+    return ".py" in reference.lower()
+
+
 def load_object(reference: str, key: str) -> Any:
     """The object that `reference` names. Errors speak of the scenario's `key`."""
     file, _, name = reference.rpartition(":")
@@ -33,10 +38,10 @@ def _run_file(path: Path) -> ModuleType:
         exec(compile(text, path, "exec"), vars(module))
     except SyntaxError as error:
         raise InputError(f"{error.filename}, line {error.lineno}: {error.msg}.") from None
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
-        line = [frame.lineno for frame in frames if frame.filename == str(path)][-1]
-        raise InputError(f"{path}, line {line}: {type(error).__name__}: {error}") from None
+        lines = [f", line {frame.lineno}" for frame in frames if frame.filename == str(path)]
+        raise InputError(f"{path}{''.join(lines[-1:])}: {type(error).__name__}: {error}") from None
     finally:
         sys.path.remove(str(path.parent))
     return module

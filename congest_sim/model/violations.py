@@ -1,9 +1,17 @@
 """The rules of the model, as the errors that both back ends raise when one is broken."""
 
+import traceback
+from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from reprlib import Repr
 
 from ..errors import RunError
-from .message import FieldFormat, MessageFormat
+from .message import FieldFormat, Message, MessageFormat
+from .node import INFINITY
+
+_SIMULATOR = Path(__file__).parents[1]
+_SHOWN = 8  # of the frames in a traceback, and of the letters in an inbox
 
 
 class ModelViolation(RunError):
@@ -12,6 +20,14 @@ class ModelViolation(RunError):
 
 class Disagreement(ModelViolation):
     """The composing code asked for a value that is not the same at all nodes."""
+
+
+class SharedState(ModelViolation):
+    """Nodes changed memory that all of them can read."""
+
+
+class Stalled(RunError):
+    """Nodes of an asynchronous network wait for a message that will never come."""
 
 
 class RoundLimitReached(RunError):
@@ -89,3 +105,37 @@ class Place:
 
     def crashed(self, error: BaseException) -> ProgramError:
         return ProgramError(f"{self} raised {type(error).__name__} in {self.program}: {error}")
+
+
+def own_frames(error: BaseException) -> str:
+    """The error's traceback without the simulator's frames."""
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if not Path(frame.filename).is_relative_to(_SIMULATOR)]
+    return "".join(traceback.format_list(own[-_SHOWN:])).rstrip()
+
+
+def with_scene(
+    report: RunError,
+    cause: BaseException,
+    program: object,
+    inbox: Sequence[tuple[int, Message]] | None,
+) -> RunError:
+    """Add notes to the report: the program's own frames, the node's inbox and its state."""
+    short = Repr()
+    short.maxother = short.maxstring = 100
+    letters = [short.repr(letter) for letter in (inbox or ())[:_SHOWN]]
+    mail = ", ".join(letters + ["…"] * (len(inbox or ()) > _SHOWN))
+    state = ", ".join(f"{name}={short.repr(value)}" for name, value in vars(program).items())
+    notes = [
+        own_frames(cause),
+        "  inbox: none, in start" if inbox is None else f"  inbox: [{mail}]",
+        f"  state: {state.replace(str(INFINITY), 'INFINITY')}" if state else "",
+    ]
+    for note in filter(None, notes):
+        report.add_note(note)
+    return report
+
+
+def in_full(error: BaseException) -> str:
+    """The error's message, and then its notes."""
+    return "\n".join([str(error), *getattr(error, "__notes__", ())])

@@ -1,0 +1,1 @@
+"""For those who write their own programs: starters, stepping and checking."""

@@ -1,0 +1,1 @@
+"""The `async` back end: the same programs over SimPy links with random delays and faults."""

@@ -1,0 +1,81 @@
+"""The links of an asynchronous network, as SimPy events."""
+
+from collections.abc import Callable
+from math import inf
+from random import Random
+from typing import Any
+
+import simpy
+
+from ..python_backend import PythonBackend
+from .conditions import Asynchrony, Tally
+
+Receiver = Callable[[int, int, Any], None]
+"""Is called with the position of a node, the port on which something arrived, and what it is."""
+
+
+class Links:
+    """Each direction of an edge carries one message at a time, in order, for a time in (0, 1].
+
+    From the time of its crash, nothing reaches a node and none of its timers fires.
+    """
+
+    def __init__(self, wires: PythonBackend, model: Asynchrony, seed: int, tally: Tally) -> None:
+        self.wires = wires
+        self.tally = tally
+        self.env = simpy.Environment()
+        self.crash_time = [model.crashes.get(node, inf) for node in wires.ids]
+        self.in_flight = 0
+        self._loss = model.loss
+        self._delays = Random(f"delays {seed} {wires.ids[0]}").random
+        self._losses = Random(f"losses {seed} {wires.ids[0]}").random
+        self._free_at = [0.0] * len(wires.target)
+
+    def degree(self, position: int) -> int:
+        return self.wires.first[position + 1] - self.wires.first[position]
+
+    def restart(self, time: float) -> None:
+        """Begin a new schedule at this time. Links that are busy until later stay busy."""
+        self.env = simpy.Environment(time)
+
+    def run(self) -> None:
+        """Handle events until there are none left."""
+        try:
+            self.env.run()
+        finally:
+            self.tally.time = max(self.tally.time, self.env.now)
+
+    def send(self, position: int, port: int, receiver: Receiver, content: Any = None) -> None:
+        wires, now = self.wires, self.env.now
+        arc = wires.first[position] + port
+        arrival = self._free_at[arc] = max(now, self._free_at[arc]) + 1 - self._delays()
+        self.in_flight += 1
+        delivery = (receiver, wires.target[arc], wires.back[arc], content)
+        self.env.timeout(arrival - now, delivery).callbacks.append(self._deliver)
+
+    def control(self, position: int, port: int, receiver: Receiver, content: Any = None) -> None:
+        """Send one of the synchronizer's own messages."""
+        self.tally.control_messages += 1
+        self.send(position, port, receiver, content)
+
+    def loses(self) -> bool:
+        """Whether the next of the program's messages is lost."""
+        lost = self._losses() < self._loss
+        self.tally.lost_messages += lost
+        return lost
+
+    def at(self, time: float, position: int, action: Callable[..., None], *details: Any) -> None:
+        """Call `action(position, *details)` at this time, unless the node has crashed by then."""
+
+        def fire(_: simpy.Event) -> None:
+            if self.env.now < self.crash_time[position]:
+                action(position, *details)
+
+        self.env.timeout(max(0, time - self.env.now)).callbacks.append(fire)
+
+    def _deliver(self, event: simpy.Event) -> None:
+        delivery: Any = event.value
+        receiver, position, port, content = delivery
+        self.in_flight -= 1
+        if self.env.now < self.crash_time[position]:
+            receiver(position, port, content)

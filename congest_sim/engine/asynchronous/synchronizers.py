@@ -1,0 +1,153 @@
+"""Awerbuch's synchronizers α and β, which give a program its rounds on asynchronous links.
+
+Every message of the program is acknowledged. A node is *safe* in a round once all that it sent in
+that round has been. It may start the next round when it knows that its neighbours are safe too.
+"""
+
+from abc import ABC, abstractmethod
+from collections import Counter, defaultdict
+from typing import Any
+
+from ...model.message import Message
+from ...model.node import NO_PORT, Inbox
+from ..python_backend import Execution
+from ..stage import Outcome
+from .links import Links
+from .spanning_tree import SpanningTree
+
+
+class Synchronizer(ABC):
+    """One stage. `clock` is the time at which each node starts it, and afterwards ends it.
+
+    Every node runs each round that the ledger charges, idle or not. So the simulator holds back a
+    node that has reached the last such round known so far; all else is decided by messages.
+    """
+
+    def __init__(self, links: Links, execution: Execution, clock: list[float]) -> None:
+        self.links = links
+        self.clock = clock
+        self.round = [-1] * len(clock)
+        self._execution = execution
+        self._plan = plan = execution.plan
+        self._unacknowledged = [0] * len(clock)
+        self._due: dict[tuple[int, int], Inbox[Any]] = defaultdict(Inbox)  # by (round, position)
+        self._last_busy = 0
+        self.last_round = plan.last_round if plan.length_is_known else plan.sync_rounds
+        self._held: list[int] = []
+
+    @abstractmethod
+    def on_safe(self, position: int) -> None:
+        """The node has become safe in its current round, and another round is to follow."""
+
+    def run(self) -> None:
+        """Until no message is on its way."""
+        self.links.restart(min(self.clock))
+        for position, time in enumerate(self.clock):
+            self.links.at(time, position, self.next_round)
+        self.links.run()
+
+    def outcome(self) -> Outcome:
+        for round, position in self._due:
+            if round > self._plan.last_round:
+                raise self._plan.out_of_time(position)
+        self._execution.round = min(self._last_busy, self._plan.last_round)
+        return self._execution.outcome()
+
+    def next_round(self, position: int) -> None:
+        links = self.links
+        round = self.round[position] = self.round[position] + 1
+        self.clock[position] = links.env.now
+        inbox = self._due.pop((round, position), None) if round <= self._plan.last_round else None
+        if inbox is not None or round == 0:
+            letters, timers = self._execution.activate(position, round, inbox)
+            for port, message in letters:
+                content = (round + 1, None if links.loses() else message)
+                links.send(position, port, self._on_message, content)
+            for wanted in timers:
+                self._due.setdefault((wanted, position), Inbox())
+            self._unacknowledged[position] = len(letters)
+            self._expect(max(timers, default=round + 1 if letters else 0))
+        if position == 0:
+            self._plan.progress(round, sum(self._execution.sent))
+        self._go_on_if_safe(position)
+
+    def _expect(self, busy: int) -> None:
+        """Some node will have mail or a timer in this round."""
+        plan = self._plan
+        self._last_busy = max(self._last_busy, busy)
+        if (last := min(busy, plan.last_round) + plan.sync_rounds) > self.last_round:
+            self.last_round = last
+            for position in self._held:
+                self.links.at(self.links.env.now, position, self._go_on_if_safe)
+            self._held = []
+
+    def _on_message(self, position: int, port: int, content: tuple[int, Message | None]) -> None:
+        round, message = content
+        if message is not None:  # A lost one is a garbled frame: it is still acknowledged.
+            self._due[round, position].append((port, message))
+        self.links.control(position, port, self._on_acknowledgement)
+
+    def _on_acknowledgement(self, position: int, port: int, _: None) -> None:
+        self._unacknowledged[position] -= 1
+        self._go_on_if_safe(position)
+
+    def _go_on_if_safe(self, position: int) -> None:
+        if self._unacknowledged[position]:
+            return
+        if self.round[position] >= self.last_round:
+            self._held.append(position)
+        elif self.links.degree(position):
+            self.on_safe(position)
+        else:
+            self.links.at(self.links.env.now, position, self.next_round)
+
+
+class Alpha(Synchronizer):
+    """A safe node tells all its neighbours. A round takes O(1) time and 2m control messages."""
+
+    def __init__(self, links: Links, execution: Execution, clock: list[float]) -> None:
+        super().__init__(links, execution, clock)
+        self._safe: Counter[tuple[int, int]] = Counter()  # of a node and its neighbours, by round
+
+    def on_safe(self, position: int) -> None:
+        round = self.round[position]
+        for port in range(self.links.degree(position)):
+            self.links.control(position, port, self._count_safe, round)
+        self._count_safe(position, NO_PORT, round)
+
+    def _count_safe(self, position: int, port: int, round: int) -> None:
+        self._safe[position, round] += 1
+        if self._safe[position, round] > self.links.degree(position):
+            del self._safe[position, round]
+            self.next_round(position)
+
+
+class Beta(Synchronizer):
+    """Safety is gathered up a tree, whose root starts the next round.
+
+    A round takes time proportional to the tree's height, and 2(n − 1) control messages.
+    """
+
+    def __init__(
+        self, links: Links, execution: Execution, clock: list[float], tree: SpanningTree
+    ) -> None:
+        super().__init__(links, execution, clock)
+        self._tree = tree
+        self._safe = [0] * len(clock)  # of a node and its children's subtrees
+
+    def on_safe(self, position: int) -> None:
+        self._count_safe(position, NO_PORT, None)
+
+    def _count_safe(self, position: int, port: int, _: None) -> None:
+        self._safe[position] += 1
+        if self._safe[position] > len(self._tree.children[position]):
+            self._safe[position] = 0
+            if (parent := self._tree.parent[position]) == NO_PORT:
+                self._on_pulse(position, NO_PORT, None)
+            else:
+                self.links.control(position, parent, self._count_safe)
+
+    def _on_pulse(self, position: int, port: int, _: None) -> None:
+        for child in self._tree.children[position]:
+            self.links.control(position, child, self._on_pulse)
+        self.next_round(position)

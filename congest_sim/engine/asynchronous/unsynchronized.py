@@ -1,0 +1,72 @@
+"""A stage without a synchronizer: each message is handed over alone, as soon as it arrives."""
+
+from math import ceil
+from typing import Any
+
+from ...errors import RunError
+from ...model.message import Message
+from ...model.node import Inbox
+from ..python_backend import Execution
+from ..python_node import PythonNode
+from ..stage import Outcome
+from .links import Links
+
+
+class _FreeNode(PythonNode):
+    """A node that may run many times in one round, and must not repeat its coins."""
+
+    __slots__ = ("_all_draws",)
+
+    def __init__(self, run: Execution) -> None:
+        super().__init__(run)
+        self._all_draws = 0
+
+    def random(self, below: int) -> int:
+        self._draws = self._all_draws
+        self._all_draws += 1
+        return super().random(below)
+
+
+class Unsynchronized:
+    """All nodes start at the time `start`. `node.round` is the time since then, rounded up."""
+
+    def __init__(self, links: Links, execution: Execution, start: int) -> None:
+        self._links = links
+        self._execution = execution
+        self._plan = execution.plan
+        self._start = start
+        self._timers: set[tuple[int, int]] = set()
+        self._most_in_flight = 100_000 + 100 * len(links.wires.target)
+        execution.node = _FreeNode(execution)
+
+    def run(self) -> Outcome:
+        self._links.restart(self._start)
+        for position in range(self._plan.wiring.size):
+            self._links.at(self._start, position, self._activate, 0, None)
+        self._links.run()
+        return self._execution.outcome()
+
+    def _on_message(self, position: int, port: int, message: Message) -> None:
+        round = max(1, ceil(self._links.env.now - self._start))
+        self._activate(position, round, Inbox([(port, message)]))
+
+    def _activate(self, position: int, round: int, inbox: Inbox[Any] | None) -> None:
+        links, plan = self._links, self._plan
+        if round > plan.last_round:
+            raise plan.out_of_time(position)
+        if round > self._execution.round:
+            plan.progress(round, sum(self._execution.sent))
+        letters, timers = self._execution.activate(position, round, inbox)
+        for port, message in letters:
+            if not links.loses():
+                links.send(position, port, self._on_message, message)
+        for wanted in timers:
+            if (position, wanted) not in self._timers:
+                self._timers.add((position, wanted))
+                links.at(self._start + wanted, position, self._activate, wanted, Inbox())
+        if links.in_flight > self._most_in_flight:
+            raise RunError(
+                f"{plan.place(round, position)} added to {self._most_in_flight:,} messages that "
+                f"wait on the links. {plan.program.__name__} answers messages faster than links "
+                "carry them: send only when there is news."
+            )

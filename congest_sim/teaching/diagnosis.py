@@ -1,0 +1,97 @@
+"""Makes a failing case small, and finds out by experiment what the failure depends on."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import count
+from random import Random
+
+from .cases import Case
+from .posing import pose
+from .trials import Failure, Trials
+
+MOST_RUNS, MOST_WORK = 1500, 2_000_000  # spent on shrinking; work is rounds and messages
+RETRIES = 3  # of a smaller case, with other coins and ports
+VARIANTS = 8  # tried in each experiment
+_MOST_EDGES_TO_UNTIE = 20
+
+
+def shrink(trials: Trials, case: Case, failure: Failure) -> tuple[Case, Failure]:
+    """A case that fails in the same way, and whose smaller cases do not, if the budget lasts."""
+    last_run, last_work = trials.runs + MOST_RUNS, trials.work + MOST_WORK
+    while failure.kind != "stuck":
+        for candidate in (retry for smaller in case.smaller() for retry in _retries(smaller)):
+            if trials.runs > last_run or trials.work > last_work:
+                return case, failure
+            if (found := trials.on_case(candidate)) and found.kind == failure.kind:
+                case, failure = candidate, found
+                break
+        else:
+            break
+    return case, failure
+
+
+def _retries(case: Case) -> Iterator[Case]:
+    for step in range(RETRIES):
+        ports = None if case.port_seed is None else case.port_seed + step
+        yield replace(case, seed=case.seed + step, port_seed=ports)
+
+
+def hints(trials: Trials, case: Case, failure: Failure, weighted: bool) -> list[str]:
+    """What a small change to the case reveals about the cause."""
+    if failure.kind in ("stuck", "shared-state", "unrepeatable", "too-slow"):
+        return []
+
+    def passes(variants: Iterable[Case]) -> Iterator[bool]:
+        return (trials.on_case(variant) is None and trials.posed for variant in variants)
+
+    rng, tries = Random(0), range(VARIANTS)
+    other_seeds = (replace(case, seed=case.seed + 1 + step) for step in tries)
+    if trials.scenario.engine == "async":
+        lucky = any(passes(other_seeds))
+        return ["The same graph passes with other delays: it relies on timing."] * lucky
+    found = []
+    if weighted and 2 <= len(case.edges) <= _MOST_EDGES_TO_UNTIE:
+        if all(passes(_untied(case, rng) for _ in tries)):
+            found.append(
+                "It passes once no two edges or paths weigh the same, so it mishandles ties. "
+                "Check < against <=, and break ties in a way that all nodes agree on, as by ids."
+            )
+    elif failure.kind == "wrong-answer" and (node := _reached_twice(trials, case)) is not None:
+        found.append(
+            f"There is a tie: node {node} has two shortest paths from the source, so it hears "
+            "from two neighbours in one round. Check how an inbox of several messages is handled."
+        )
+    if any(passes(replace(case, port_seed=seed) for seed in (None, *tries))):
+        found.append(
+            "The same graph passes with its ports numbered differently, so it relies on port "
+            "order. A port's number says nothing about the neighbour: learn that from messages."
+        )
+    if not found and any(passes(other_seeds)):
+        found.append("The same graph passes with another seed: it fails for some coins or inputs.")
+    if not found and any(passes(case.renamed(rng.sample(range(case.n), case.n)) for _ in tries)):
+        found.append(
+            "The same graph passes with other ids. Ids are arbitrary: they do not follow the "
+            "graph's shape, and node 0 is nothing special."
+        )
+    return found
+
+
+def _untied(case: Case, rng: Random) -> Case:
+    """Weights in the same order, of which no two sets have the same sum."""
+    m = len(case.edges)
+    bits = zip(case.edges, rng.sample(range(m), m), strict=True)
+    return case.reweighted((weight << m) + (1 << bit) for (_, _, weight), bit in bits)
+
+
+def _reached_twice(trials: Trials, case: Case) -> int | None:
+    """A node with two neighbours that are one hop nearer to the source, if there is a source."""
+    if (source := pose(trials.scenario, case)["problem"].get("source")) is None:
+        return None
+    depth = {source: 0}
+    arcs = [arc for a, b, _ in case.edges for arc in ((a, b), (b, a))]
+    for level in count():
+        reached = [b for a, b in arcs if depth.get(a) == level and b not in depth]
+        if len(reached) != len({*reached}) or not reached:
+            return next((node for node in reached if reached.count(node) > 1), None)
+        depth |= dict.fromkeys(reached, level + 1)
+    return None
