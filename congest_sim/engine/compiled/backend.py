@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import RunError
+from ...model.message import FieldFormat
 from ...model.program import CONTAINERS, Field, Shape, schema_of
 from ..local import Local, Table
 from ..python_backend import PythonBackend
@@ -49,16 +50,17 @@ class CompiledBackend:
         widest = int(wiring.degree.max())
         self._arrays = {
             L.IDS: wiring.ids,
-            L.FIRST: wiring.first,
-            L.ARCS: wiring.target << 32 | wiring.back,
+            L.FIRST: wiring.first.astype(np.uint32),
+            L.ARCS: np.stack([wiring.target, wiring.back], 1, dtype=np.uint32, casting="unsafe"),
             L.WEIGHTS: wiring.weight,
-            L.HEADS: np.zeros(2 * wiring.size, np.int64),
-            L.ACTIVE: np.empty(wiring.size, np.int64),
-            L.NEXT: np.empty(wiring.size, np.int64),
+            L.HEADS_IN: np.zeros(wiring.size, np.int64),
+            L.HEADS_OUT: np.zeros(wiring.size, np.int64),
+            L.HALTED: np.zeros(wiring.size, np.int64),
+            L.ACTIVE: np.zeros(wiring.size + L.LOOK_AHEAD, np.int64),
+            L.NEXT: np.zeros(wiring.size + L.LOOK_AHEAD, np.int64),
             L.LETTERS: np.empty(widest, np.int64),
-            L.BY_PORT: np.zeros(widest, np.int64),
             L.USED: np.zeros(widest, np.int64),
-            L.LOG: np.empty(0, np.int64),
+            L.LOG_IN: np.empty(0, np.int64),
         }
 
     def run(self, plan: Plan) -> Outcome:
@@ -85,6 +87,7 @@ class CompiledBackend:
                         self._wiring, memory[field.name], field.shape is Shape.PORTS
                     )
         finally:
+            self._clean_up(ctx)
             held = [
                 memory[f.name] for f in plan.fields if f.shape in CONTAINERS and f.name in memory
             ]
@@ -99,16 +102,24 @@ class CompiledBackend:
             state,
         )
 
+    def _clean_up(self, ctx: Array) -> None:
+        if ctx[L.HALTS]:
+            self._arrays[L.HALTED].fill(0)
+        if ctx[L.STATUS] != L.FINISHED:
+            self._arrays[L.HEADS_IN].fill(0)
+            self._arrays[L.HEADS_OUT].fill(0)
+
     def _context(self, plan: Plan) -> Array:
         schema, wiring, arrays = schema_of(plan.program), self._wiring, self._arrays
-        slot = L.SLOT_HEADER + max((len(wire.fields) for wire in plan.formats), default=0)
-        if len(arrays[L.LOG]) <= slot * len(wiring.target):
-            for log in (L.LOG, L.OTHER_LOG):
-                arrays[log] = np.empty(slot * len(wiring.target) + 1, np.int64)
-        arrays[L.HALTED] = np.zeros(wiring.size, np.int64)
+        slot = 1 + max((len(wire.fields) for wire in plan.formats), default=0)
+        if len(arrays[L.LOG_IN]) < slot * (len(wiring.target) + 1):
+            if slot * (len(wiring.target) + 1) >= 1 << 32:  # Links are 32-bit.
+                raise MemoryError
+            for log in (L.LOG_IN, L.LOG_OUT):
+                arrays[log] = np.empty(slot * (len(wiring.target) + 1), np.int64)
         arrays[L.USED].fill(0)
         words = {offset: _address(array) for offset, array in arrays.items()} | {
-            L.LOG_END: _address(arrays[L.LOG]),
+            L.LOG_END: 1,
             L.SIZE: wiring.size,
             L.N: wiring.graph.n,
             L.MAX_WEIGHT: wiring.graph.max_weight,
@@ -123,7 +134,7 @@ class CompiledBackend:
         ctx[list(words)] = list(words.values())
         for wire in plan.formats:
             start = ctx[L.message_table(schema) + wire.tag] = L.message_offset(schema, wire.tag)
-            bounds = [bound for field in wire.fields for bound in (field.low, field.high)]
+            bounds = [x for field in wire.fields for x in (field.low, _span(field))]
             record = [0, plan.fits(wire), wire.bits, len(wire.fields), *bounds]
             ctx[start : start + len(record)] = record
         return ctx
@@ -154,7 +165,8 @@ class CompiledBackend:
             if returned and ctx[L.STATUS] == L.FINISHED:
                 return
             if ctx[L.STATUS] != L.PAUSED:
-                raise _failure(plan, ctx.tolist())
+                logs = {_address(self._arrays[x]): self._arrays[x] for x in (L.LOG_IN, L.LOG_OUT)}
+                raise _failure(plan, ctx.tolist(), logs[ctx[L.LOG_OUT]])
             plan.progress(int(ctx[L.ROUND]), sum(_sent(plan, ctx)))
 
     def _drain(self, field: Field, cells: Array) -> Table:
@@ -176,30 +188,37 @@ class CompiledBackend:
             raise MemoryError
 
 
+def _span(field: FieldFormat) -> int:
+    """high − low, as the signed word with the same bits."""
+    return field.high - field.low if field.bits < 64 else -1
+
+
 def _sent(plan: Plan, ctx: Array) -> list[int]:
     table = ctx[L.MESSAGE_TABLE]
-    return [int(ctx[ctx[table + wire.tag] + L.SENT]) for wire in plan.formats]
+    return [
+        int(ctx[ctx[table + wire.tag] + L.SENT]) // (1 + len(wire.fields)) for wire in plan.formats
+    ]
 
 
-def _failure(plan: Plan, ctx: list[int]) -> RunError:
-    """The error for a kernel that stopped early."""
-    status, position, round = ctx[L.STATUS], ctx[L.POSITION], ctx[L.ROUND]
-    port, tag, value = ctx[L.FAULT_PORT], ctx[L.FAULT_TAG], ctx[L.FAULT_VALUE]
+def _failure(plan: Plan, ctx: list[int], log: Array) -> RunError:
+    """The error for a kernel that stopped early. A refused message is at the start of the log."""
+    position, round, value = ctx[L.FAULT_POSITION], ctx[L.ROUND], ctx[L.FAULT_VALUE]
     place = plan.place(round, position)
-    match status:
+    match ctx[L.STATUS]:
         case L.OUT_OF_TIME:
             return plan.out_of_time(position)
         case L.BAD_PORT:
-            return place.bad_port(port, ctx[L.DEGREE])
+            return place.bad_port(value, int(plan.wiring.degree[position]))
         case L.SECOND_MESSAGE:
-            return place.second_message(plan.wiring.neighbour_label(position, port), port)
-        case L.OVERSIZED:
-            return plan.oversized(round, position, port, tag)
-        case L.BAD_VALUE:
-            wire = plan.formats[tag]
-            return place.bad_value(wire, wire.fields[ctx[L.FAULT_FIELD]], value)
+            return place.second_message(plan.wiring.neighbour_label(position, value), value)
         case L.BAD_TIMER:
             return place.bad_timer(value, round)
+        case L.BAD_MESSAGE:
+            wire = plan.formats[log[0]]
+            for field, sent in zip(wire.fields, map(int, log[1:]), strict=False):
+                if plan.fits(wire) and not field.low <= sent <= field.high:
+                    return place.bad_value(wire, field, sent)
+            return plan.oversized(round, position, value, wire.tag)
     # The program raised. Stages are deterministic, so Python can show the same with its traceback.
     try:
         PythonBackend(plan.wiring).run(plan)

@@ -7,34 +7,30 @@ from types import FunctionType
 from typing import Any
 
 import llvmlite.binding as llvm
-from numba import njit, types
+from numba import types
 from numba.core import ir
-from numba.core.compiler import Compiler
 from numba.core.errors import NumbaWarning
 from numba.extending import overload, register_jitable
 
 from ...model import coins
 from ...model.program import Shape
-from . import pool, runtime
+from . import pool, rounds, runtime
 from .cache import TRANSFER, MachineCode, NotCompilable, target_machine
 from .handles import is_exact
-from .memory import OPTIONS, WORDS, compile_for, compiled
+from .layout import TAG_BITS
+from .memory import WORDS
+from .pipeline import OPTIONS, compile_for, compiled
 from .views import SCALARS, ProgramView, Unit
 
 C_LIBRARY = re.compile(
     r"llvm\..*|calloc|realloc|free|mem(cpy|move|set)|sqrt|pow|exp2?|log(2|10)?|floor|ceil|fmod"
 )
 
+# LLVM stops following a pointer after 100 uses, and then reloads the context after every store.
+llvm.set_option("congest-sim", "-capture-tracking-max-uses-to-explore=100000")
+
 _known_helpers: set[Callable[..., Any]] = {coins.mix}
 overload(coins.mix, strict=False, jit_options=OPTIONS)(lambda seed, value: runtime.mix.py_func)
-
-
-class _WithoutAliases(Compiler):  # type: ignore[misc]
-    """Only one argument reaches the context, so LLVM may keep its words in registers."""
-
-    def define_pipelines(self) -> Any:
-        self.state.flags.noalias = True
-        return super().define_pipelines()
 
 
 def compile_source(source: Any, helpers: list[FunctionType]) -> MachineCode:
@@ -66,13 +62,14 @@ def _function(function: Callable[[int, int], int]) -> MachineCode:
 
 
 def _program(unit: Unit) -> MachineCode:
+    if len(unit.schema.messages) > 1 << TAG_BITS:
+        raise TypeError(f"it has more than {1 << TAG_BITS} message classes")
     for field in unit.schema.fields:
         if field.shape in (Shape.VALUE, Shape.PORTS) and field.item not in SCALARS:
             raise TypeError(
                 f"its field {field.name} is not an int, bool, float or container of ints"
             )
-    kernel = njit(pipeline_class=_WithoutAliases, **OPTIONS)(runtime.kernel)
-    result = compile_for(kernel, ProgramView(unit))
+    result = compile_for(compiled(rounds.kernel), ProgramView(unit))
     _refuse_rounding(unit)
     return _machine_code(result, sorted(unit.written))
 
@@ -97,10 +94,24 @@ def _refuse_rounding(unit: Unit) -> None:
 def _machine_code(result: Any, written: list[str] | None = None) -> MachineCode:
     module = llvm.parse_assembly(result.library.get_llvm_str())
     entry = result.fndesc.mangled_name
+    _optimise(module, entry)
     for function in module.functions:
         if function.is_declaration and not C_LIBRARY.fullmatch(function.name):
             raise TypeError("it needs the Python interpreter, as print does")
     return MachineCode(target_machine().emit_object(module), entry, written or [])
+
+
+def _optimise(module: Any, entry: str) -> None:
+    """Loops over ports are short, so unrolled or vectorised they are only larger and slower."""
+    for function in module.functions:
+        if not function.is_declaration and function.name != entry:
+            function.linkage = "internal"
+            if any(name in function.name for name in ("start_all", "run_round", "_sort_letters")):
+                function.add_function_attribute("noinline")
+    tuning = llvm.create_pipeline_tuning_options(speed_level=3)
+    tuning.loop_unrolling = tuning.loop_vectorization = tuning.slp_vectorization = False
+    passes = llvm.create_pass_builder(target_machine(), tuning)
+    passes.getModulePassManager().run(module, passes)
 
 
 def _explain(error: Exception) -> str:

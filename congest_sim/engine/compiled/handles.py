@@ -18,7 +18,8 @@ from numba.core import cgutils, imputils
 from numba.core.typing import templates
 from numba.extending import models, register_model
 
-from .memory import WORDS, compile_for
+from .memory import WORDS
+from .pipeline import compile_for
 
 Value = Any  # a value in LLVM's intermediate form
 I64 = ir.IntType(64)
@@ -122,16 +123,23 @@ class _HandleModel(models.PrimitiveModel):  # type: ignore[misc]
 
 
 class Sequence(Handle, types.IterableType):  # type: ignore[misc]
-    """A handle that a `for` loop can walk."""
+    """A handle that a `for` loop can walk. The loop's place is one integer, by default an index."""
 
     item: Any
+    end = -1
 
     @property
     def iterator_type(self) -> "_Cursor":
         return _Cursor(self)
 
+    def begin(self, code: Code) -> Value:
+        return I64(0)
+
+    def after(self, code: Code, index: Value) -> Value:
+        return code.builder.add(index, I64(1))
+
     def seek(self, code: Code, index: Value) -> Value:
-        """The first index of an item from `index` on, or −1."""
+        """The first place of an item from `index` on, or `end`."""
         inside = code.builder.icmp_signed("<", index, self.length(code))
         return code.builder.select(inside, index, I64(-1))
 
@@ -162,7 +170,8 @@ def _emit(operation: Any, context: Any, builder: Any, arguments: Any) -> Value:
 
 def _iterate(context: Any, builder: Any, signature: Any, arguments: Any) -> Value:
     cursor = context.make_helper(builder, signature.return_type)
-    cursor.ctx, cursor.index = arguments[0], cgutils.alloca_once_value(builder, I64(0))
+    begin = signature.args[0].begin(Code(context, builder, arguments[0]))
+    cursor.ctx, cursor.index = arguments[0], cgutils.alloca_once_value(builder, begin)
     return cursor._getvalue()
 
 
@@ -170,11 +179,11 @@ def _advance(context: Any, builder: Any, signature: Any, arguments: Any, result:
     cursor = context.make_helper(builder, signature.args[0], arguments[0])
     sequence, code = signature.args[0].sequence, Code(context, builder, cursor.ctx)
     index = sequence.seek(code, builder.load(cursor.index))
-    found = builder.icmp_signed(">=", index, I64(0))
+    found = builder.icmp_signed("!=", index, I64(sequence.end))
     result.set_valid(found)
     with builder.if_then(found):
         result.yield_(sequence.fetch(code, index))
-        builder.store(builder.add(index, I64(1)), cursor.index)
+        builder.store(sequence.after(code, index), cursor.index)
 
 
 @cache

@@ -3,32 +3,40 @@
 from ...model.message import declared_widths
 from ...model.program import Schema
 
-# Fixed for a stage. ARCS holds `target << 32 | back` for each arc.
+# Fixed for a stage. FIRST is in 32-bit halves, and ARCS has two for each arc: target and back.
 SIZE, N, MAX_WEIGHT, IDS, FIRST, ARCS, WEIGHTS, SEED, ROUNDS_BEFORE, LAST_ROUND = range(10)
 WANT_DIGEST, LOAD, MESSAGE_TABLE = range(10, 13)
 
-# Mail. Each message is a slot in a log: [next slot for the same node, port << 16 | tag, fields].
-# HEADS has two words for each node, one for even and one for odd rounds.
-HEADS, LOG, OTHER_LOG, LOG_END, ACTIVE, ACTIVE_COUNT, NEXT, NEXT_COUNT, TIMERS = range(13, 22)
-IDLE, END_OF_MAIL = 0, 1  # values of a head that are not addresses
-SLOT_HEADER, TAG_BITS = 2, 16
+# Mail for this round (IN) and the next (OUT). A message is a slot in a log: a header, then its
+# fields. The header's halves are a link, which is the offset of the node's previous slot or 0, and
+# `tag << PORT_BITS | port`. The halves of a node's head are a link and a mark for each low port
+# that has mail. The marks give the order of ports without sorting, and show a second message.
+HEADS_IN, HEADS_OUT, LOG_IN, LOG_OUT, LOG_END, ACTIVE, ACTIVE_COUNT, NEXT, NEXT_COUNT = range(
+    13, 22
+)
+TAG_BITS, PORT_BITS, LOW_PORTS = 6, 26, 30
+PORT_MASK = (1 << PORT_BITS) - 1
+LOOK_AHEAD = 16  # ACTIVE is read this far past its end, to fetch nodes from memory early.
+HIGH_PORT_MARK, TIMER_MARK = 1 << LOW_PORTS, 1 << LOW_PORTS + 1
 
-# The node being run. USED[port] is the serial number of the last activation that sent on it.
-POSITION, FIRST_ARC, DEGREE, SERIAL, DRAWS, USED, LETTERS, LETTER_COUNT, BY_PORT = range(22, 31)
+# The node being run. LETTERS holds the addresses of its slots, by port, and UNREAD has their marks.
+# If there is mail on a high port, they are listed from the highest port down instead, and UNREAD is
+# minus their number. USED has, for each port that leads to a high one, its last activation.
+POSITION, FIRST_ARC, DEGREE, DRAWS, LETTERS, UNREAD, USED = range(22, 29)
 
 # Progress and results.
-ROUND, STARTED, BUDGET, STATUS, DIGEST, HALTED, HALTS, HALTS_THIS_ROUND = range(31, 39)
-FAULT_PORT, FAULT_TAG, FAULT_FIELD, FAULT_VALUE = range(39, 43)
+ROUND, STARTED, BUDGET, STATUS, TIMERS, DIGEST, HALTED, HALTS, HALTS_THIS_ROUND = range(29, 38)
+FAULT_POSITION, FAULT_VALUE = range(38, 40)
 
 # Values of STATUS. PAUSED hands control back to Python, for progress bars and Ctrl-C.
 RUNNING, PAUSED, FINISHED, OUT_OF_TIME = range(4)
-BAD_PORT, SECOND_MESSAGE, OVERSIZED, BAD_VALUE, BAD_TIMER = range(4, 9)
+BAD_PORT, SECOND_MESSAGE, BAD_MESSAGE, BAD_TIMER = range(4, 8)
 
 # Then two words for each field: an address, and a mask for the index. A mask of 0 makes one word
 # serve all nodes, so a constant input costs no memory.
-FIELDS = 43
+FIELDS = 40
 
-# Then, for each tag, the offset of its record: [sent, fits, bits, fields, low, high, low, ...].
+# Then, for each tag, the offset of its record: [words sent, fits, bits, fields, low, span, low, ...].
 SENT, FITS, BITS, FIELD_COUNT, BOUNDS = range(5)
 
 # Arguments of the kernel that moves containers between tables and the pool.

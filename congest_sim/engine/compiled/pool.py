@@ -8,7 +8,8 @@ row, and hand rows over by address. A dict's rows are [used, key, value], with l
 from typing import Any
 
 from . import layout as L
-from .memory import Words, at, calloc, compiled, free, inlined, realloc
+from .memory import Words, at, calloc, free, realloc
+from .pipeline import compiled, inlined
 
 SIZE, CAPACITY, HEAD, HEADER = range(4)
 

@@ -1,4 +1,4 @@
-"""The round loop and the node's operations, as compiled code. It mirrors `python_backend`."""
+"""A node's operations, as compiled code. It mirrors `python_node`."""
 
 from typing import Any
 
@@ -7,29 +7,18 @@ from numba import int64, uint64
 from ...model import coins
 from . import layout as L
 from . import pool
-from .memory import Words, at, compiled, inlined
-
-TAG_MASK = (1 << L.TAG_BITS) - 1
-FEW_LETTERS = 24  # Up to this many are sorted by insertion, and more by scanning the ports.
-
-
-def kernel(program: Any) -> None:
-    """Run a stage until it ends, breaks a rule or uses up its budget. Compiled for each program."""
-    ctx = program._context
-    if not ctx[L.STARTED]:
-        ctx[L.STARTED] = 1
-        for position in range(ctx[L.SIZE]):
-            _enter(ctx, position)
-            program.start(program._node)
-            if ctx[L.STATUS]:
-                return
-    while _next_round(ctx):
-        active = at(ctx[L.ACTIVE])
-        for index in range(ctx[L.ACTIVE_COUNT]):
-            if _deliver(ctx, active[index]):
-                program.on_round(program._node, program._inbox)
-                if ctx[L.STATUS]:
-                    return
+from .memory import (
+    Words,
+    at,
+    count_ones,
+    flags_at,
+    halves_at,
+    likely,
+    store_fields,
+    trailing_zeros,
+    within,
+)
+from .pipeline import inlined
 
 
 @inlined
@@ -41,153 +30,82 @@ def mix(seed: int, value: int) -> Any:
 
 
 @inlined
-def _enter(ctx: Words, position: int) -> None:
-    first = at(ctx[L.FIRST])
-    ctx[L.POSITION] = position
-    ctx[L.FIRST_ARC] = first[position]
-    ctx[L.DEGREE] = first[position + 1] - first[position]
-    ctx[L.SERIAL] += 1
-    ctx[L.DRAWS] = 0
-
-
-@inlined
-def _schedule(ctx: Words, position: int) -> Any:
-    """Have a node run in the next round. Returns the address of the head of its mail."""
-    head = ctx[L.HEADS] + 8 * (2 * position + (~ctx[L.ROUND] & 1))
-    if at(head)[0] == L.IDLE:
-        at(head)[0] = L.END_OF_MAIL
+def wake_next_round(ctx: Words, position: int) -> None:
+    head = halves_at(ctx[L.HEADS_OUT] + 8 * position)
+    if head[1] == 0:
         at(ctx[L.NEXT])[ctx[L.NEXT_COUNT]] = position
         ctx[L.NEXT_COUNT] += 1
-    return head
-
-
-@compiled
-def _next_round(ctx: Words) -> bool:
-    """Move to the next round in which anything happens. False if the kernel should return."""
-    timers = ctx[L.TIMERS]
-    if ctx[L.BUDGET] < 0:
-        ctx[L.STATUS] = L.PAUSED
-        return False
-    if ctx[L.NEXT_COUNT] == 0 and pool.size(timers) == 0:
-        ctx[L.STATUS] = L.FINISHED
-        return False
-    if ctx[L.WANT_DIGEST] or ctx[L.LOAD]:
-        _observe(ctx)
-    if ctx[L.NEXT_COUNT] == 0:
-        ctx[L.ROUND] = at(pool.row(timers, 2, 0))[0] - 1
-    while pool.size(timers) and at(pool.row(timers, 2, 0))[0] == ctx[L.ROUND] + 1:
-        _schedule(ctx, at(pool.pop_least(timers, 2))[1])
-    if ctx[L.ROUND] >= ctx[L.LAST_ROUND]:
-        ctx[L.STATUS], ctx[L.POSITION] = L.OUT_OF_TIME, at(ctx[L.NEXT])[0]
-        return False
-    ctx[L.ROUND] += 1
-    ctx[L.HALTS_THIS_ROUND] = 0
-    ctx[L.BUDGET] -= ctx[L.NEXT_COUNT] + ((ctx[L.LOG_END] - ctx[L.LOG]) >> 5)
-    ctx[L.ACTIVE], ctx[L.NEXT] = ctx[L.NEXT], ctx[L.ACTIVE]
-    ctx[L.ACTIVE_COUNT], ctx[L.NEXT_COUNT] = ctx[L.NEXT_COUNT], 0
-    ctx[L.LOG], ctx[L.OTHER_LOG] = ctx[L.OTHER_LOG], ctx[L.LOG]
-    ctx[L.LOG_END] = ctx[L.LOG]
-    return True
+    head[1] |= L.TIMER_MARK
 
 
 @inlined
-def _observe(ctx: Words) -> None:
-    """Add the messages in flight to the digest and to the load of their edges."""
-    ids = at(ctx[L.IDS])
-    for index in range(ctx[L.NEXT_COUNT]):
-        position = at(ctx[L.NEXT])[index]
-        link = at(ctx[L.HEADS])[2 * position + (~ctx[L.ROUND] & 1)]
-        while link != L.END_OF_MAIL:
-            slot = at(link)
-            link, tag = slot[0], slot[1] & TAG_MASK
-            record = ctx[ctx[L.MESSAGE_TABLE] + tag]
-            arc = at(ctx[L.FIRST])[position] + (slot[1] >> L.TAG_BITS)
-            if ctx[L.LOAD]:
-                at(ctx[L.LOAD])[arc] += ctx[record + L.BITS]
-            if ctx[L.WANT_DIGEST]:
-                code = mix(ctx[L.ROUNDS_BEFORE] + ctx[L.ROUND], ids[at(ctx[L.ARCS])[arc] >> 32])
-                code = mix(mix(code, ids[position]), tag)
-                for field in range(ctx[record + L.FIELD_COUNT]):
-                    code = mix(code, slot[L.SLOT_HEADER + field])
-                ctx[L.DIGEST] = (ctx[L.DIGEST] + code) & ((1 << coins.MIX_BITS) - 1)
+def link_of(slot: int) -> Any:
+    return int64(halves_at(slot)[0])
 
 
 @inlined
-def _deliver(ctx: Words, position: int) -> bool:
-    """Enter a node and list its mail in order of port. False if it has halted."""
-    head = at(ctx[L.HEADS] + 8 * (2 * position + (ctx[L.ROUND] & 1)))
-    link, head[0] = head[0], L.IDLE
-    if ctx[L.HALTS] and at(ctx[L.HALTED])[position]:
-        return False
-    _enter(ctx, position)
-    letters, count = at(ctx[L.LETTERS]), 0
-    while link != L.END_OF_MAIL:
-        place = count
-        while 0 < place <= FEW_LETTERS and at(letters[place - 1])[1] > at(link)[1]:
-            letters[place] = letters[place - 1]
-            place -= 1
-        letters[place] = link
-        link, count = at(link)[0], count + 1
-    if count > FEW_LETTERS:
-        _sort_by_port(letters, count, at(ctx[L.BY_PORT]))
-    ctx[L.LETTER_COUNT] = count
-    return True
-
-
-@compiled
-def _sort_by_port(letters: Words, count: int, by_port: Words) -> None:
-    for index in range(count):
-        by_port[at(letters[index])[1] >> L.TAG_BITS] = letters[index]
-    port = 0
-    for index in range(count):
-        while by_port[port] == 0:
-            port += 1
-        letters[index], by_port[port] = by_port[port], 0
+def port_of(slot: int) -> Any:
+    return int64(halves_at(slot)[1]) & L.PORT_MASK
 
 
 @inlined
-def next_letter(ctx: Words, index: int, tag: int) -> int:
-    """The index of the first letter from `index` on that has this tag, or −1."""
-    while index < ctx[L.LETTER_COUNT]:
-        if at(at(ctx[L.LETTERS])[index])[1] & TAG_MASK == tag:
-            return index
-        index += 1
-    return -1
+def tag_of(slot: int) -> Any:
+    return int64(halves_at(slot)[1]) >> L.PORT_BITS
 
 
 @inlined
-def count_letters(ctx: Words, tag: int) -> int:
-    count, index = 0, next_letter(ctx, 0, tag)
-    while index >= 0:
-        count, index = count + 1, next_letter(ctx, index + 1, tag)
+def first_letter(ctx: Words, unread: int) -> Any:
+    """The slot of the unread letter with the lowest port."""
+    return at(ctx[L.LETTERS])[trailing_zeros(unread) if likely(unread > 0) else ~unread]
+
+
+@inlined
+def other_letters(unread: int) -> Any:
+    return unread & (unread - 1) if likely(unread > 0) else unread + 1
+
+
+@inlined
+def skip_to(ctx: Words, unread: int, tag: int) -> Any:
+    """What is unread from the first letter with this tag on. A tag of −1 stands for any."""
+    while tag >= 0 and unread and tag_of(first_letter(ctx, unread)) != tag:
+        unread = other_letters(unread)
+    return unread
+
+
+@inlined
+def count_letters(ctx: Words, tag: int) -> Any:
+    if tag < 0:
+        return count_ones(ctx[L.UNREAD]) if ctx[L.UNREAD] > 0 else -ctx[L.UNREAD]
+    count, unread = 0, skip_to(ctx, ctx[L.UNREAD], tag)
+    while unread:
+        count, unread = count + 1, skip_to(ctx, other_letters(unread), tag)
     return count
 
 
 @inlined
-def nth_letter(ctx: Words, nth: int, count: int, tag: int) -> Any:
-    """The index of a letter among the `count` that have this tag. A tag of −1 stands for any."""
-    if not -count <= nth < count:
+def skip_to_nth(ctx: Words, nth: int, tag: int) -> Any:
+    """What is unread from a letter on, which is counted as in a list."""
+    if nth < 0:
+        nth += count_letters(ctx, tag)
+    unread = skip_to(ctx, ctx[L.UNREAD], tag)
+    while nth > 0 and unread:
+        nth, unread = nth - 1, skip_to(ctx, other_letters(unread), tag)
+    if nth < 0 or not unread:
         raise IndexError("list index out of range")
-    if tag < 0:
-        return nth % count
-    index = next_letter(ctx, 0, tag)
-    for _ in range(nth % count):
-        index = next_letter(ctx, index + 1, tag)
-    return index
+    return unread
 
 
 @inlined
-def _violate(ctx: Words, status: int, port: int, tag: int, field: int, value: int) -> None:
+def _violate(ctx: Words, status: int, value: int) -> None:
     if ctx[L.STATUS] == L.RUNNING:
-        ctx[L.STATUS], ctx[L.FAULT_PORT], ctx[L.FAULT_TAG] = status, port, tag
-        ctx[L.FAULT_FIELD], ctx[L.FAULT_VALUE] = field, value
+        ctx[L.STATUS], ctx[L.FAULT_POSITION], ctx[L.FAULT_VALUE] = status, ctx[L.POSITION], value
     raise RuntimeError("the model was violated")
 
 
 @inlined
 def arc_at(ctx: Words, port: int) -> Any:
     if uint64(port) >= uint64(ctx[L.DEGREE]):
-        _violate(ctx, L.BAD_PORT, port, 0, 0, 0)
+        _violate(ctx, L.BAD_PORT, port)
     return ctx[L.FIRST_ARC] + port
 
 
@@ -206,38 +124,60 @@ def list_arc(ctx: Words, index: int) -> Any:
 
 
 @inlined
-def post(ctx: Words, port: int, tag: int, record: int, fields: int) -> Any:
-    """Check a message, but for its fields, and put it in the mail. Returns its slot."""
-    arc = at(ctx[L.ARCS])[arc_at(ctx, port)]
-    used = at(ctx[L.USED])
-    if used[port] == ctx[L.SERIAL]:
-        _violate(ctx, L.SECOND_MESSAGE, port, tag, 0, 0)
-    if not ctx[record + L.FITS]:
-        _violate(ctx, L.OVERSIZED, port, tag, 0, 0)
-    used[port] = ctx[L.SERIAL]
-    ctx[record + L.SENT] += 1
-    slot = ctx[L.LOG_END]
-    ctx[L.LOG_END] = slot + 8 * (L.SLOT_HEADER + fields)
-    head = at(_schedule(ctx, arc >> 32))
-    at(slot)[0], at(slot)[1] = head[0], (arc & 0xFFFFFFFF) << L.TAG_BITS | tag
-    head[0] = slot
-    return slot
+def post(
+    ctx: Words, start: int, stop: int, skip: int, chosen: int, mask: int, record: int, words: Any
+) -> None:
+    """Put a message, as `words` = (tag, fields...), in the mail on a range of ports.
+
+    `chosen` and `mask` locate a PerPort field of flags, or are 0. What the loop needs is read into
+    variables first, or LLVM would read it again for each port.
+    """
+    legal = (ctx[record + L.FITS] != 0) & within(ctx, record + L.BOUNDS, words)
+    usual = L.LOW_PORTS if legal else 0
+    arcs, heads, log = halves_at(ctx[L.ARCS]), halves_at(ctx[L.HEADS_OUT]), ctx[L.LOG_OUT]
+    first, link = ctx[L.FIRST_ARC], ctx[L.LOG_END]
+    waiting, count = at(ctx[L.NEXT]), ctx[L.NEXT_COUNT]
+    for arc in range(first + start, first + stop):
+        if (skip >= 0 and arc == first + skip) or (chosen and not flags_at(chosen)[arc & mask]):
+            continue
+        target, back = int64(arcs[2 * arc]), int64(arcs[2 * arc + 1])
+        marks = heads[2 * target + 1]
+        if likely(back < usual) and likely(marks >> back & 1 == 0):
+            mark = 1 << back
+        else:
+            mark = _check_unusual(ctx, arc - first, back, marks, legal, words)
+        slot = log + 8 * link
+        halves_at(slot)[0], halves_at(slot)[1] = heads[2 * target], words[0] << L.PORT_BITS | back
+        store_fields(slot, words)
+        heads[2 * target], heads[2 * target + 1] = link, marks | mark
+        link += len(words)
+        if marks == 0:
+            waiting[count] = target
+            count += 1
+    ctx[record + L.SENT] += link - ctx[L.LOG_END]
+    ctx[L.LOG_END], ctx[L.NEXT_COUNT] = link, count
 
 
 @inlined
-def write_field(ctx: Words, slot: int, tag: int, record: int, field: int, value: int) -> None:
-    bounds = record + L.BOUNDS + 2 * field
-    if value < ctx[bounds] or value > ctx[bounds + 1]:
-        _violate(ctx, L.BAD_VALUE, 0, tag, field, value)
-    at(slot)[L.SLOT_HEADER + field] = value
+def _check_unusual(ctx: Words, port: int, back: int, marks: int, legal: bool, words: Any) -> int:
+    """Refuse a message, unless all that is unusual is a high port. Returns the mark for that."""
+    activation = ctx[L.ROUND] * ctx[L.SIZE] + ctx[L.POSITION] + 1
+    if marks >> back & 1 if back < L.LOW_PORTS else at(ctx[L.USED])[port] == activation:
+        _violate(ctx, L.SECOND_MESSAGE, port)
+    if not legal:
+        at(ctx[L.LOG_OUT])[0] = words[0]  # for Python to see what is wrong
+        store_fields(ctx[L.LOG_OUT], words)
+        _violate(ctx, L.BAD_MESSAGE, port)
+    at(ctx[L.USED])[port] = activation
+    return L.HIGH_PORT_MARK
 
 
 @inlined
 def wake_at(ctx: Words, round: int) -> None:
     if round <= ctx[L.ROUND]:
-        _violate(ctx, L.BAD_TIMER, 0, 0, 0, round)
+        _violate(ctx, L.BAD_TIMER, round)
     if round == ctx[L.ROUND] + 1:
-        _schedule(ctx, ctx[L.POSITION])
+        wake_next_round(ctx, ctx[L.POSITION])
     else:
         timer = at(pool.append(ctx[L.TIMERS], 2))
         timer[0], timer[1] = round, ctx[L.POSITION]

@@ -9,12 +9,13 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 
-from ...model.node import Node
+from ...model.node import NO_PORT, Node
 from ...model.program import Field, Program, Shape, row_types, schema_of
 from . import layout as L
 from . import pool, runtime
 from .handles import I64, Code, Handle, Method, Operation, Sequence, Value, is_exact
-from .memory import WORDS, compile_for, inlined
+from .memory import WORDS
+from .pipeline import compile_for, inlined
 
 INT, BOOL, NONE = types.int64, types.boolean, types.none
 SCALARS = {int: INT, bool: BOOL, float: types.float64}
@@ -224,7 +225,9 @@ class DictView(FieldView):
 
 
 class InboxView(Sequence):
-    """All the mail, or that of one message class."""
+    """All the mail, or that of one message class. A place in it is what is still unread."""
+
+    end = 0
 
     def __init__(self, unit: Unit, message: Any = None) -> None:
         self.unit, self.message = unit, message
@@ -240,32 +243,37 @@ class InboxView(Sequence):
     def item(self) -> Any:
         return types.Tuple([INT, _row_type(self.kind)])
 
+    @property
+    def tag(self) -> int:
+        """−1 for all the mail."""
+        tag = -1 if self.message is None else self.unit.tag(self.message)
+        return tag if len(self.unit.schema.messages) > 1 else -1
+
     def length(self, code: Code) -> Value:
-        if self.message is None:
-            return code.word(L.LETTER_COUNT)
-        return code.call(runtime.count_letters, code.ctx, self.unit.tag(self.message))
+        return code.call(runtime.count_letters, code.ctx, self.tag)
+
+    def begin(self, code: Code) -> Value:
+        return code.word(L.UNREAD)
+
+    def after(self, code: Code, index: Value) -> Value:
+        return code.call(runtime.other_letters, index)
 
     def seek(self, code: Code, index: Value) -> Value:
-        if self.message is None:
-            return super().seek(code, index)
-        return code.call(runtime.next_letter, code.ctx, index, self.unit.tag(self.message))
+        return code.call(runtime.skip_to, code.ctx, index, self.tag)
 
     def fetch(self, code: Code, index: Value) -> Value:
-        slot = code.load(code.word(L.LETTERS), index)
-        port = code.builder.ashr(code.load(slot, 1), I64(L.TAG_BITS))
-        message = _read_row(code, _row_type(self.kind), slot, L.SLOT_HEADER)
+        slot = code.call(runtime.first_letter, code.ctx, index)
+        port = code.call(runtime.port_of, slot)
+        message = _read_row(code, _row_type(self.kind), slot, skip=1)
         return code.context.make_tuple(code.builder, self.item, [port, message])
 
     def operator(self, function: object) -> Operation | None:
-        if function is not operator.getitem:
-            return super().operator(function)
-        tag = -1 if self.message is None else self.unit.tag(self.message)
+        def nth(code: Code, index: Value) -> Value:
+            return self.fetch(code, code.call(runtime.skip_to_nth, code.ctx, index, self.tag))
 
-        def emit(code: Code, index: Value) -> Value:
-            count = self.length(code)
-            return self.fetch(code, code.call(runtime.nth_letter, code.ctx, index, count, tag))
-
-        return Operation(self.item, (INT,), emit)
+        if function is operator.getitem:
+            return Operation(self.item, (INT,), nth)
+        return super().operator(function)
 
     def method(self, name: str) -> Method | None:
         def of(kind: Any) -> Operation:
@@ -293,23 +301,57 @@ class NodeView(Handle):
         return make_range(code.builder, [code.word(L.DEGREE)])
 
     def _send(self, port: Any, kind: Any) -> Operation:
-        tag = self.unit.tag(getattr(kind, "instance_class", kind))
-        record = L.message_offset(self.unit.schema, tag)
+        def emit(code: Code, port: Value, message: Value) -> None:
+            code.call(runtime.arc_at, code.ctx, port)
+            self._post(code, kind, message, port, code.builder.add(port, I64(1)), I64(NO_PORT))
+
+        self._expect_message(kind, port)
+        return Operation(NONE, (INT, kind), emit)
+
+    def _send_all(self, kind: Any, skip: Any) -> Operation:
+        def emit(code: Code, message: Value, skip: Value) -> None:
+            self._post(code, kind, message, I64(0), code.word(L.DEGREE), skip)
+
+        self._expect_message(kind, skip)
+        return Operation(NONE, (kind, INT), emit)
+
+    def _send_to(self, ports: Any, kind: Any, skip: Any) -> Operation:
+        def emit(code: Code, _: Value, message: Value, skip: Value) -> None:
+            self._post(code, kind, message, I64(0), code.word(L.DEGREE), skip, ports)
+
+        self._expect_message(kind, skip)
+        if not (isinstance(ports, PortsView) and ports.item == BOOL):
+            raise TypeError("send_to takes a field declared as PerPort[bool]")
+        return Operation(NONE, (ports, kind, INT), emit)
+
+    def _expect_message(self, kind: Any, port: Any) -> None:
+        self.unit.tag(getattr(kind, "instance_class", kind))
         _expect_row(port, int)
         _expect_row(kind, kind.instance_class)
 
-        def emit(code: Code, port: Value, message: Value) -> None:
-            slot = code.call(runtime.post, code.ctx, port, tag, record, len(kind))
-            for index, word in enumerate(_row_words(code, kind, message)):
-                code.call(runtime.write_field, code.ctx, slot, tag, record, index, word)
-
-        return Operation(NONE, (INT, kind), emit)
+    def _post(
+        self,
+        code: Code,
+        kind: Any,
+        message: Value,
+        start: Value,
+        stop: Value,
+        skip: Value,
+        chosen: PortsView | None = None,
+    ) -> None:
+        tag = self.unit.tag(kind.instance_class)
+        row = types.UniTuple(INT, 1 + len(kind))
+        words = code.context.make_tuple(
+            code.builder, row, [I64(tag), *_row_words(code, kind, message)]
+        )
+        flags = [I64(0) if chosen is None else code.word(chosen.offset + i) for i in (0, 1)]
+        record = I64(L.message_offset(self.unit.schema, tag))
+        post = compile_for(runtime.post, WORDS, *[INT] * 6, row)
+        code.call_compiled(post, [code.ctx, start, stop, skip, *flags, record, words])
 
     def method(self, name: str) -> Method | None:
-        if name == "send":
-            return Method(_parameters(Node.send), self._send)
-        if name in ("send_all", "send_to"):
-            return self.unit.method(self, getattr(Node, name))
+        if name in ("send", "send_all", "send_to"):
+            return Method(_parameters(getattr(Node, name)), getattr(self, f"_{name}"))
         plain = {"weight": (INT, 1), "wake_at": (NONE, 1), "halt": (NONE, 0), "random": (INT, 1)}
         if name not in plain:
             return None

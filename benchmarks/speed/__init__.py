@@ -1,0 +1,1 @@
+"""Messages per second, side by side. Run `python -m benchmarks.speed` in the project's folder."""
