@@ -13,7 +13,7 @@ def pruned_tree(net: Network, given: Given, options: Options) -> Output:
     tree = elect_leader(net)
     own = fingerprints(net, tree, given.partners, BITS)
     subtree = sum_up(net, tree, own, xor, 2**BITS - 1).value
-    net.show(own=own, subtree=subtree)
+    net.show(subtree=subtree)
     # TODO: this keeps the edge above each terminal. Keep the one above each set S with f(S) = 1.
     needed = own != 0
     return Output(edges=(net.ports == tree.parent) & needed)

@@ -7,7 +7,6 @@ from .farness import farness
 from .fingerprint import fingerprint
 from .flooding import correcting_flood, flood, relax
 from .luby import luby
-from .pruned_tree import pruned_tree
 
 LESSONS: tuple[Distributed, ...] = (
     Distributed("flood", "Lesson 1: breadth-first search by flooding: D + 1", ("bfs",), flood),
@@ -17,13 +16,6 @@ LESSONS: tuple[Distributed, ...] = (
     Distributed("relax", "Lesson 3: the textbook's Bellman-Ford: at most n", ("sssp",), relax),
     Distributed(
         "fingerprint", "Lesson 5: equality of long strings: D + 2", ("equality",), fingerprint
-    ),
-    Distributed(
-        "pruned-tree",
-        "Lesson 6: the needed edges of a BFS tree, whatever they cost: O(D)",
-        ("sf-scr",),
-        pruned_tree,
-        programs=5,
     ),
     Distributed(
         "correcting-flood",

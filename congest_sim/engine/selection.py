@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..errors import RunError
 from ..graphs import Graph
+from ..teaching.lines import with_line
 from ..teaching.sharing import SharingGuard
 from .asynchronous.conditions import Tally
 from .compiled.backend import CompiledBackend, Kernels
@@ -91,9 +92,10 @@ class Engine:
         try:
             return self._backend_for(plan.wiring).run(plan)
         except NotCompilable as error:
+            reason = with_line(error.reason, plan.program)
             if not self._may_fall_back:
-                raise
-            self._observer.note(f"{error.reason} Running on the python engine instead.")
+                raise NotCompilable(reason) from None
+            self._observer.note(f"{reason} Running on the python engine instead.")
             self.name, self._backend = "python", None
             return self._run(plan)
 

@@ -22,6 +22,7 @@ from typing import Any
 
 from ..model.program import Program
 from ..model.violations import SharedState, in_full
+from .lines import find_line
 
 _ATOMS = (int, float, complex, str, bytes, type(None))
 _CHANNELS = (io.IOBase, Logger)  # They take what nodes write, and tell them nothing.
@@ -38,14 +39,8 @@ class _Variable:
 
     def place(self) -> str:
         """The file and line that first give it a value, if they can be found."""
-        with suppress(OSError, TypeError):
-            lines, start = inspect.findsource(self.owner)
-            assignment = re.compile(rf"(^\s*|[(,]\s*){re.escape(self.name)}\s*(:[^=]+)?=[^=]")
-            first = start if isinstance(self.owner, type) else 0
-            for number, line in enumerate(lines[first:], first + 1):
-                if assignment.search(line):
-                    return f" ({inspect.getfile(self.owner)}, line {number})"
-        return ""
+        assignment = rf"(^\s*|[(,]\s*){re.escape(self.name)}\s*(:[^=]+)?=[^=]"
+        return find_line(self.owner, assignment)
 
 
 class SharingGuard:
