@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 from congest_sim import INFINITY, Local, Network, where
 
-from .convergecast import anywhere
 from .exchange import exchange, marked_by_neighbour
 from .leader import Tree
-from .partwise import Parts, aggregate, join
+from .partwise import Parts, aggregate, join, survey
 
 
 def edge_names(net: Network) -> Local:
@@ -26,7 +25,8 @@ def boruvka(
     """
     while True:
         usable = usable & (exchange(net, parts.label, net.n - 1, usable) != parts.label)
-        if not anywhere(net, tree, usable.any()):
+        parts, unfinished = survey(net, tree, parts, usable.any())
+        if not unfinished:
             return parts
         proposal = Proposal.lightest(usable, weight, name)
         picked = usable & (name == choose(net, tree, parts, proposal, heaviest))

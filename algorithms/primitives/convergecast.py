@@ -91,7 +91,7 @@ def aggregate_trees(
     """At each node: the total over its tree. `largest` bounds the size of every partial total."""
     total: Local = net.run(
         Convergecast,
-        rounds=2 * trees.height if isinstance(trees, Tree) else None,
+        rounds=None if trees.height is None else 2 * trees.height,
         parent=trees.parent,
         children=trees.children,
         value=value,
@@ -104,7 +104,12 @@ def aggregate_trees(
 def spread(net: Network, trees: Forest, value: Local, largest: int) -> Local:
     """At each node: the value of its root."""
     of_root: Local = net.run(
-        Spread, parent=trees.parent, children=trees.children, value=value, bits=signed_bits(largest)
+        Spread,
+        rounds=trees.height,
+        parent=trees.parent,
+        children=trees.children,
+        value=value,
+        bits=signed_bits(largest),
     ).value
     return of_root
 

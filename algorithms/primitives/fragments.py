@@ -43,6 +43,7 @@ class Fragments(Forest):
             depth=net.everywhere(0),
             root=where(members, net.ids, NOBODY),
             large=net.everywhere(False),
+            height=0,
         )
 
 

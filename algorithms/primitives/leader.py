@@ -1,6 +1,6 @@
 """Leader election with a breadth-first tree, by waves and echoes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from congest_sim import (
     NO_PORT,
@@ -116,11 +116,15 @@ class ElectLeader(Program):
 
 @dataclass(frozen=True)
 class Forest:
-    """Rooted trees. A node knows its parent's port, its children's ports and its depth."""
+    """Rooted trees. A node knows its parent's port, its children's ports and its depth.
+
+    `height` is a bound on all depths that all nodes know, if there is one.
+    """
 
     parent: Local
     children: Local
     depth: Local
+    height: int | None = field(default=None, kw_only=True)
 
     @property
     def is_root(self) -> Local:
@@ -131,11 +135,12 @@ class Forest:
 class Tree(Forest):
     """A BFS tree of the whole network, whose height (h ≤ D) all nodes know."""
 
-    height: int
+    height: int = field(kw_only=True)
 
 
 def elect_leader(net: Network, candidate: Local | bool = True) -> Tree:
     """Build a candidate's BFS tree, and have later stages detect their end on it."""
     elected = net.run(ElectLeader, candidate=candidate)
     net.use_tree(elected.parent, elected.depth, elected.height)
-    return Tree(elected.parent, elected.children, elected.depth, net.agreed(elected.height))
+    height = net.agreed(elected.height)
+    return Tree(elected.parent, elected.children, elected.depth, height=height)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from congest_sim import NOBODY, Combine, Local, Network, Node, Queue, Table, where
 
-from .convergecast import aggregate_trees, spread
+from .convergecast import aggregate_all, aggregate_trees, spread
 from .exchange import exchange
 from .fragments import Fragments, absorb, cut, depth_limit
 from .leader import Tree
@@ -57,6 +57,20 @@ def aggregate(
     large_fragments = replace(fragments, children=fragments.children & fragments.large)
     of_part = spread(net, large_fragments, totals.lookup(parts.label, 0), largest)
     return where(fragments.large, of_part, total)
+
+
+def survey(net: Network, tree: Tree, parts: Parts, condition: Local) -> tuple[Parts, bool]:
+    """Whether the condition holds anywhere. The same messages find the fragments' height.
+
+    Aggregation on the parts returned then has a known length, and needs no termination detection.
+    """
+    both = 2 * parts.fragments.depth + condition
+    height, holds = divmod(aggregate_all(net, tree, both, _deepest_and_any, 2 * net.n + 1), 2)
+    return replace(parts, fragments=replace(parts.fragments, height=height)), holds == 1
+
+
+def _deepest_and_any(a: int, b: int) -> int:
+    return max(a, b) | (a | b) & 1
 
 
 def parts_from_labels(net: Network, tree: Tree, label: Local, naive: bool = False) -> Parts:

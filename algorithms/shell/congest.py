@@ -18,7 +18,6 @@ from ..primitives import (
     BellmanFord,
     Parts,
     aggregate_all,
-    anywhere,
     boruvka,
     count,
     edge_names,
@@ -27,6 +26,7 @@ from ..primitives import (
     join,
     select_root_paths,
 )
+from ..primitives.centre import recentre
 from ..primitives.exchange import children_of
 from ..primitives.fragments import grow_trees
 from .evaluators import EVALUATORS
@@ -39,9 +39,13 @@ class CongestSteps:
     On ports: `reduced_cost`; `tight` (H) and `solution` (F); `outside`, the edges not yet known to
     lie within a moat. At nodes: `moat`, a label; `active`; and `parent`, the next port on the way
     to the moat's active component of F, whose own nodes have none.
+
+    The search for candidates also tells all nodes the `slack`: how far the moats can grow before
+    any edge becomes tight. Phases that stay within it are `quiet`, and take no rounds.
     """
 
     active: Local
+    active_ends: Local
     candidate: Local
     facilities: Local | None = None
 
@@ -51,7 +55,7 @@ class CongestSteps:
     def setup(self) -> tuple[int, int]:
         net = self.net
         with net.step("setup"):
-            self.tree = elect_leader(net)
+            self.tree = recentre(net, elect_leader(net))
             self.edge_name = edge_names(net)
             least = aggregate_all(net, self.tree, self.least_cost(), min, net.max_weight)
             return least, net.max_weight
@@ -75,27 +79,24 @@ class CongestSteps:
         self.reduced_cost = net.weights * scale
         self.tight = self.solution = net.everywhere(False, per_port=True)
         self.outside = ~self.tight
+        self.largest_cost = net.max_weight * scale
+        self.slack = self.skipped = 0
         return count(net, self.tree, terminals)
 
     def sssp(self, radius: int, precision: int) -> None:
-        net = self.net
-        net.next_phase()
-        with net.step("sssp"):
-            forest = net.run(
-                BellmanFord,
-                **self.sources(radius),
-                cost=self.reduced_cost,
-                usable=self.outside,
-                glued=self.tight,
-                radius=radius,
-                distance_bits=bits_for(radius),
-                precision=precision,
-            )
-            self.tight = self.tight | (net.ports == forest.parent) | children_of(net, forest.parent)
-        self.parent = where(forest.parent == NO_PORT, self.parent, forest.parent)
-        self.active = forest.distance != INFINITY
-        self.moat = where(self.active, forest.source, self.moat)
-        self.growth = (radius - forest.distance).at_least(0)
+        self.net.next_phase()
+        self.quiet = self.skipped + radius < self.slack
+        if self.quiet:
+            self.skipped += radius
+            return
+        if self.skipped:
+            self.grow_quietly(self.skipped)
+            self.skipped = 0
+        with self.net.step("sssp"):
+            self.grow_forest(radius, precision)
+
+    def grow_quietly(self, growth: int) -> None:
+        self.reduced_cost = (self.reduced_cost - growth * self.active_ends).at_least(0)
 
     def sources(self, radius: int) -> dict[str, Any]:
         return {
@@ -103,24 +104,51 @@ class CongestSteps:
             "distance": where(self.active, 0, INFINITY),
         }
 
+    def grow_forest(self, radius: int, precision: int) -> None:
+        net = self.net
+        forest = net.run(
+            BellmanFord,
+            **self.sources(radius),
+            cost=self.reduced_cost,
+            usable=self.outside,
+            glued=self.tight,
+            radius=radius,
+            distance_bits=bits_for(radius),
+            precision=precision,
+        )
+        self.tight = self.tight | (net.ports == forest.parent) | children_of(net, forest.parent)
+        self.parent = where(forest.parent == NO_PORT, self.parent, forest.parent)
+        self.active = forest.distance != INFINITY
+        self.moat = where(self.active, forest.source, self.moat)
+        self.growth = (radius - forest.distance).at_least(0)
+
     def reduce(self, radius: int) -> None:
-        with self.net.step("reduce"):
-            senders = self.outside & (self.growth > 0)
-            neighbours_growth = exchange(self.net, self.growth, radius, senders, silence=0)
+        if not self.quiet:
+            with self.net.step("reduce"):
+                self.reduce_costs(radius)
+
+    def reduce_costs(self, radius: int) -> None:
+        senders = self.outside & (self.growth > 0)
+        neighbours_growth = exchange(self.net, self.growth, radius, senders, silence=0)
         self.gap = self.reduced_cost - self.growth - neighbours_growth
         self.reduced_cost = self.gap.at_least(0)
 
     def candidates(self) -> bool:
+        if self.quiet:
+            return False
         net = self.net
         with net.step("candidates"):
-            other = exchange(net, self.moat, net.n, self.outside & self.active)
-            both_active = self.active & (other != NOBODY)
-            self.outside = self.outside & ~(both_active & (other == self.moat))
-            self.candidate = self.outside & both_active & (self.gap <= 0)
-            return anywhere(net, self.tree, self.has_candidate())
+            active = self.outside & self.active
+            other = exchange(net, self.moat, net.n, active)
+            self.active_ends = active + (other != NOBODY)
+            self.outside = self.outside & ~(active & (other == self.moat))
+            self.candidate = self.outside & (self.active_ends == 2) & (self.gap <= 0)
+            self.slack = aggregate_all(net, self.tree, self.own_slack(), min, self.largest_cost)
+        return self.slack == 0
 
-    def has_candidate(self) -> Local:
-        return self.candidate.any()
+    def own_slack(self) -> Local:
+        slack = growth_until_tight(self.reduced_cost, self.active_ends == 2)
+        return where(self.outside & self.active, slack, self.largest_cost).min(self.largest_cost)
 
     def mst(self, radius: int) -> None:
         net, tree = self.net, self.tree
@@ -154,3 +182,7 @@ class CongestSteps:
             trees = respan(self.net, self.tree, self.solution, self.edge_name)
             rooted, _ = grow_trees(self.net, trees.edges, trees.label == self.net.ids)
             self.solution = edges_above(self.net, rooted, self.evaluator.needs_parent(rooted))
+
+
+def growth_until_tight(reduced_cost: Local, from_both_ends: Local) -> Local:
+    return (reduced_cost + from_both_ends) >> from_both_ends

@@ -9,12 +9,13 @@ from typing import Any
 
 from congest_sim import INFINITY, NO_PORT, Local, where
 
-from ..primitives import aggregate, anywhere, count, exchange, join
+from ..primitives import aggregate, count, exchange, join
 from ..primitives.boruvka import Proposal, choose
 from ..primitives.exchange import marked_by_neighbour
 from ..primitives.fragments import grow_trees
+from ..primitives.partwise import survey
 from ..primitives.subtrees import sum_up
-from .congest import CongestSteps
+from .congest import CongestSteps, growth_until_tight
 from .polish import edges_above, respan
 
 
@@ -51,18 +52,27 @@ class FacilitySteps(CongestSteps):
             "hops": where(offered, 1, 0),
         }
 
-    def sssp(self, radius: int, precision: int) -> None:
+    def grow_forest(self, radius: int, precision: int) -> None:
         was_active = self.active
-        super().sssp(radius, precision)
+        super().grow_forest(radius, precision)
         self.anchor = self.anchor | (self.active & ~was_active & (self.parent == NO_PORT))
 
-    def reduce(self, radius: int) -> None:
-        super().reduce(radius)
+    def grow_quietly(self, growth: int) -> None:
+        super().grow_quietly(growth)
+        self.reduced_opening = (self.reduced_opening - growth * (self.active + 1)).at_least(0)
+
+    def reduce_costs(self, radius: int) -> None:
+        super().reduce_costs(radius)
         self.opening_gap = self.reduced_opening - self.growth - radius
         self.reduced_opening = self.opening_gap.at_least(0)
 
-    def has_candidate(self) -> Local:
-        return super().has_candidate() | self.wants_to_open()
+    def own_slack(self) -> Local:
+        slack = growth_until_tight(self.reduced_opening, self.active)
+        return (
+            super()
+            .own_slack()
+            .at_most(where(self.may_open & (self.moat != self.net.n), slack, INFINITY))
+        )
 
     def wants_to_open(self) -> Local:
         return self.active & self.may_open & (self.moat != self.net.n) & (self.opening_gap <= 0)
@@ -75,7 +85,10 @@ class FacilitySteps(CongestSteps):
             self.merge(self.tight & ~self.parts.edges)
             while True:
                 usable = usable & (exchange(net, self.moat, net.n, usable) != self.moat)
-                if not anywhere(net, tree, usable.any() | self.wants_to_open()):
+                self.parts, unfinished = survey(
+                    net, tree, self.parts, usable.any() | self.wants_to_open()
+                )
+                if not unfinished:
                     break
                 best = choose(net, tree, self.parts, self.propose(usable, radius), 2 * radius)
                 picked = usable & (self.moat != net.n) & (self.edge_name == best)

@@ -74,7 +74,7 @@ class CountedGroups(Groups):
     def count_on_own_tree(self, moats: Parts, small_moat: Local, asking: Local) -> Local:
         net = self.net
         own, height = grow_trees(net, moats.edges, small_moat & (moats.label == net.ids))
-        trees = Tree(own.parent, own.children, own.depth, height)
+        trees = Tree(own.parent, own.children, own.depth, height=height)
         counts = Table.of(self.group, 1, where=asking)
         held = aggregate_disjoint(net, trees, counts, add, net.n - 1, net.n).lookup(self.group, 0)
         return asking & (held < self.size)

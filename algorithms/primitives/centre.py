@@ -1,0 +1,34 @@
+"""Moving the root towards the centre. Every later wait for the whole network takes 2h rounds."""
+
+from congest_sim import Local, Network
+
+from .bfs import Bfs
+from .convergecast import aggregate_all
+from .leader import Tree, elect_leader
+
+ATTEMPTS = 4
+
+
+def recentre(net: Network, tree: Tree) -> Tree:
+    """A BFS tree that is no higher, found in O(D) rounds. Later stages detect their end on it.
+
+    The distances from a few outlying nodes give every node a lower bound on the height of its own
+    tree. The node with the least bound tries; if it fails, its deepest node is the next outlier.
+    """
+    best, bound = tree, tree.depth
+    for _ in range(ATTEMPTS):
+        outlier = _least(net, best, net.n - tree.depth)
+        bound = bound.at_least(net.run(Bfs, source=net.ids == outlier % net.n).depth)
+        hopeful = _least(net, best, bound)
+        if 10 * (hopeful // net.n) >= 9 * best.height:  # No root is much better.
+            break
+        tree = elect_leader(net, net.ids == hopeful % net.n)
+        bound = bound.at_least(tree.depth).at_least(tree.height - tree.depth)
+        best = min(best, tree, key=lambda tree: tree.height)
+        net.use_tree(best.parent, best.depth, net.everywhere(best.height))
+    return best
+
+
+def _least(net: Network, tree: Tree, value: Local) -> int:
+    """The least value, times n, plus the id of a node that holds it."""
+    return aggregate_all(net, tree, value * net.n + net.ids, min, net.n * (net.n + 1))
