@@ -37,6 +37,13 @@ def kruskal(a: Array, b: Array, sets: DisjointSets | None = None) -> Array:
     return np.array(list(map(sets.unite, a.tolist(), b.tolist())), np.bool_)
 
 
+def lightest_forest(piece: Piece, edges: Array) -> Array:
+    """A minimum spanning forest of some edges, which may repeat."""
+    edges = np.unique(edges)
+    edges = edges[np.argsort(piece.weight[edges], kind="stable")]
+    return edges[kruskal(piece.u[edges], piece.v[edges])]
+
+
 def prune(ends: Iterable[tuple[int, int]], f: ForestFunction) -> list[int]:
     """The positions of the edges that a feasible forest needs: those with f = 1 on one side."""
     around: dict[int, dict[int, int]] = {}
@@ -69,5 +76,4 @@ def polished(piece: Piece, edges: Array) -> Array:
     real, virtual = edges[is_real[edges]], edges[~is_real[edges]]
     tree = components(piece.n, piece.u[real], piece.v[real])
     inside = np.flatnonzero(tree[piece.u] == tree[piece.v])
-    inside = inside[np.argsort(piece.weight[inside], kind="stable")]
-    return pruned(piece, np.append(virtual, inside[kruskal(piece.u[inside], piece.v[inside])]))
+    return pruned(piece, np.append(virtual, lightest_forest(piece, inside)))

@@ -1,13 +1,13 @@
 """A forest problem as plain arrays, one connected piece at a time."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
-from congest_sim import INFINITY
+from congest_sim import INFINITY, Graph
 from congest_sim.engine.wiring import Array, offsets
 from congest_sim.problems.base import Solution
 from congest_sim.problems.demands import members
@@ -45,11 +45,15 @@ class Piece:
 
 def solve_by_pieces(problem: ForestProblem, solve: Callable[[Piece], Solution]) -> Solution:
     """Solve each component that has a terminal, and add up the forests and the lower bounds."""
+    return add_up(problem, ((piece.origin, solve(piece)) for piece in pieces(problem)))
+
+
+def add_up(problem: ForestProblem, parts: Iterable[tuple[Array, Solution]]) -> Solution:
+    """One solution from those of the pieces, each given with the origins of its edges."""
     whole = Solution(lower_bound=Fraction(0))
     origins = [np.empty(0, np.int64)]
-    for piece in pieces(problem):
-        part = solve(piece)
-        origins.append(piece.origin[part.edges])
+    for origin, part in parts:
+        origins.append(origin[part.edges])
         if whole.lower_bound is not None:
             known = part.lower_bound
             whole.lower_bound = None if known is None else whole.lower_bound + known
@@ -74,12 +78,20 @@ def pieces(problem: ForestProblem) -> Iterator[Piece]:
             u, v = np.append(np.zeros_like(sites), u + 1), np.append(sites, v) + 1
             weight = np.append(problem.opening_cost[nodes[sites]], weight)
             edges = np.append(~nodes[sites], edges)
-        f = _function_on(problem, nodes)
+        f = function_on(problem, nodes)
         if f.terminals.any():
             yield Piece(len(f.terminals), u, v, weight, graph.max_weight, edges, f)
 
 
-def _function_on(problem: ForestProblem, nodes: Array) -> ForestFunction:
+def whole_graph(graph: Graph, group: Array) -> Piece:
+    """For algorithms on groups that do not mind whether the graph is connected."""
+    edges = np.arange(graph.m)
+    f = GroupFunction(group)
+    return Piece(graph.n, graph.u, graph.v, graph.weight, graph.max_weight, edges, f)
+
+
+def function_on(problem: ForestProblem, nodes: Array) -> ForestFunction:
+    """f on a component's nodes, numbered from 0, or from 1 after the virtual node."""
     if isinstance(problem, FacilityProblem):
         return GroupFunction(np.append(0, np.where(np.isin(nodes, problem.clients), 0, -1)))
     if isinstance(problem, GroupProblem):
