@@ -31,7 +31,7 @@ def _expect_true(builder: Any, flag: Any) -> Any:
     return builder.call(expect, [flag, flag.type(1)])
 
 
-def _prefetch(builder: Any, address: Any) -> Any:
+def emit_prefetch(builder: Any, address: Any) -> Any:
     pointer = builder.inttoptr(address, _BYTE.as_pointer())
     kind = ir.FunctionType(ir.VoidType(), [pointer.type, _HALF, _HALF, _HALF])
     instruction = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
@@ -51,7 +51,7 @@ flags_at = _instruction(
     types.CPointer(types.uint8)(_INT), lambda b, address: b.inttoptr(address, _BYTE.as_pointer())
 )
 likely = _instruction(_BOOL(_BOOL), _expect_true)
-prefetch = _instruction(_BOOL(_INT), _prefetch)
+prefetch = _instruction(_BOOL(_INT), emit_prefetch)
 count_ones = _instruction(_INT(_INT), lambda b, word: b.ctpop(word))
 trailing_zeros = _instruction(_INT(_INT), lambda b, word: b.cttz(word, ir.IntType(1)(1)))
 

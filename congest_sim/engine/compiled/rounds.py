@@ -36,13 +36,38 @@ def start_all(program: Any) -> None:
 @compiled
 def run_round(program: Any) -> None:
     ctx = program._context
-    active = at(ctx[L.ACTIVE])
+    active, scattered = at(ctx[L.ACTIVE]), _is_scattered(ctx)
     for index in range(ctx[L.ACTIVE_COUNT]):
-        prefetch(ctx[L.FIRST] + 4 * active[index + L.LOOK_AHEAD])
-        prefetch(ctx[L.HEADS_IN] + 8 * active[index + L.LOOK_AHEAD])
-        prefetch(ctx[L.ARCS] + 8 * halves_at(ctx[L.FIRST])[active[index + L.LOOK_AHEAD // 2]])
+        if scattered:
+            _look_ahead(program, index)
         if _deliver(ctx, active[index]):
             program.on_round(program._node, program._inbox)
+
+
+@inlined
+def _is_scattered(ctx: Words) -> Any:
+    """From a sample: are this round's nodes too far apart for the processor to fetch ahead?"""
+    active, count, jumps = at(ctx[L.ACTIVE]), ctx[L.ACTIVE_COUNT], 0
+    if count < L.LOOK_AHEAD:
+        return False
+    for index in range(0, count - 1, count >> 3):
+        jumps += abs(active[index + 1] - active[index]) > 16
+    return jumps > 2
+
+
+@inlined
+def _look_ahead(program: Any, index: int) -> None:
+    """Ask for what later nodes will need, in three steps since each address leads to the next."""
+    ctx = program._context
+    active, first, arcs = at(ctx[L.ACTIVE]), halves_at(ctx[L.FIRST]), halves_at(ctx[L.ARCS])
+    far, middle, near = active[index + L.LOOK_AHEAD], active[index + 10], active[index + 5]
+    prefetch(ctx[L.FIRST] + 4 * far)
+    prefetch(ctx[L.HEADS_IN] + 8 * far)
+    prefetch(ctx[L.ARCS] + 8 * first[middle])
+    prefetch(ctx[L.LOG_IN] + 8 * link_of(ctx[L.HEADS_IN] + 8 * middle))
+    program._prefetch(middle, int64(first[middle]))
+    for arc in range(first[near], min(first[near + 1], first[near] + 4)):
+        prefetch(ctx[L.HEADS_OUT] + 8 * arcs[2 * arc])
 
 
 @inlined

@@ -14,7 +14,7 @@ from ...model.program import Field, Program, Shape, row_types, schema_of
 from . import layout as L
 from . import pool, runtime
 from .handles import I64, Code, Handle, Method, Operation, Sequence, Value, is_exact
-from .memory import WORDS
+from .memory import WORDS, emit_prefetch
 from .pipeline import compile_for, inlined
 
 INT, BOOL, NONE = types.int64, types.boolean, types.none
@@ -106,6 +106,11 @@ class FieldView(Handle):
     def read(self, code: Code, index: Value) -> Value:
         index = code.builder.and_(index, code.word(self.offset + 1))
         return code.load(code.word(self.offset), index, SCALARS[self.field.item])
+
+    def prefetch(self, code: Code, index: Value) -> None:
+        index = code.builder.and_(index, code.word(self.offset + 1))
+        pointer = code.pointer(code.word(self.offset), index, SCALARS[self.field.item])
+        emit_prefetch(code.builder, code.builder.ptrtoint(pointer, I64))
 
     def write(self, code: Code, index: Value, value: Value) -> None:
         self.unit.written.add(self.field.name)
@@ -389,7 +394,15 @@ class ProgramView(Handle):
         view = FieldView(self.unit, field)
         return Operation(NONE, (), lambda c, value: view.write(c, c.word(L.POSITION), value))
 
+    def _prefetch(self, code: Code, position: Value, first_arc: Value) -> None:
+        for field in self.fields.values():
+            if field.shape in (Shape.VALUE, Shape.PORTS):
+                index = position if field.shape is Shape.VALUE else first_arc
+                FieldView(self.unit, field).prefetch(code, index)
+
     def method(self, name: str) -> Method | None:
+        if name == "_prefetch":
+            return _fixed(lambda self, a, b: None, Operation(NONE, (INT, INT), self._prefetch))
         if name in self.fields:
             call = partial(self._call_input, FieldView(self.unit, self.fields[name]))
             return _fixed(lambda self, a, b: None, Operation(INT, (INT, INT), call))
