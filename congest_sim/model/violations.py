@@ -3,14 +3,13 @@
 import traceback
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from reprlib import Repr
 
 from ..errors import RunError
 from .message import FieldFormat, Message, MessageFormat
 from .node import INFINITY
 
-_SIMULATOR = Path(__file__).parents[1]
+OUR_PACKAGES = ("congest_sim", "congest_algorithms")
 _SHOWN = 8  # of the frames in a traceback, and of the letters in an inbox
 
 
@@ -107,10 +106,16 @@ class Place:
         return ProgramError(f"{self} raised {type(error).__name__} in {self.program}: {error}")
 
 
+def _is_ours(module: str) -> bool:
+    return module.partition(".")[0] in OUR_PACKAGES
+
+
 def own_frames(error: BaseException) -> str:
-    """The error's traceback without the simulator's frames."""
-    frames = traceback.extract_tb(error.__traceback__)
-    own = [frame for frame in frames if not Path(frame.filename).is_relative_to(_SIMULATOR)]
+    """The error's traceback without the frames of the simulator and the bundled algorithms."""
+    trace = error.__traceback__
+    modules = [frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(trace)]
+    frames = zip(traceback.extract_tb(trace), modules, strict=False)
+    own = [frame for frame, module in frames if not _is_ours(module)]
     return "".join(traceback.format_list(own[-_SHOWN:])).rstrip()
 
 
@@ -120,7 +125,9 @@ def with_scene(
     program: object,
     inbox: Sequence[tuple[int, Message]] | None,
 ) -> RunError:
-    """Add notes to the report: the program's own frames, the node's inbox and its state."""
+    """Add notes on a user's program to the report: its frames, the node's inbox and its state."""
+    if _is_ours(type(program).__module__):
+        return report
     short = Repr()
     short.maxother = short.maxstring = 100
     letters = [short.repr(letter) for letter in (inbox or ())[:_SHOWN]]

@@ -21,7 +21,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from ..model.program import Program
-from ..model.violations import SharedState, in_full
+from ..model.violations import OUR_PACKAGES, SharedState, in_full
 from .lines import find_line
 
 _ATOMS = (int, float, complex, str, bytes, type(None))
@@ -164,7 +164,7 @@ def _is_users(value: Any) -> bool:
     """Whether a module, class or function is neither ours nor a library's."""
     name = value.__name__ if isinstance(value, ModuleType) else value.__module__ or ""
     package = name.partition(".")[0]
-    if package in ("congest_sim", "congest_algorithms") or package in sys.stdlib_module_names:
+    if package in OUR_PACKAGES or package in sys.stdlib_module_names:
         return False
     file = getattr(sys.modules.get(name), "__file__", None) or ""
     return package.startswith("congest_user_") or not file.startswith(_LIBRARIES)

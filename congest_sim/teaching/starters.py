@@ -14,8 +14,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..experiments.inputs import bundled_scenarios
 from ..files import write_atomically
-
-_OUR_MODULES = ("congest_sim", "congest_algorithms", "congest_scenarios")
+from ..model.violations import OUR_PACKAGES
 
 
 def lessons() -> dict[int, Path]:
@@ -46,7 +45,7 @@ def _paths(name: str) -> tuple[Path, Path]:
     base = Path(os.path.expanduser(re.sub(r"\.(py|toml)$", "", name)))
     if not re.fullmatch(r"\w[\w .+-]*", base.name) or name.endswith(("/", os.sep)):
         raise InputError(f"{name!r} cannot name a file. Use letters and digits, as in my_bfs.")
-    if base.name in sys.stdlib_module_names or base.name in _OUR_MODULES:
+    if base.name in sys.stdlib_module_names or base.name in (*OUR_PACKAGES, "congest_scenarios"):
         raise InputError(
             f"{base.name}.py would hide the Python module of that name. Use my_{base.name}."
         )

@@ -1,0 +1,110 @@
+import json
+from pathlib import Path
+
+import networkx as nx
+import pytest
+
+from congest_sim import InputError, Output, run, solve, where
+
+SOLUTIONS = {
+    1: (
+        "            self.depth = explore.depth + 1",
+        "            if self.depth == INFINITY:\n"
+        "                self.depth = explore.depth + 1\n"
+        "                node.send_all(Explore(self.depth))",
+    ),
+    2: (
+        "while self.unsent:",
+        "while self.unsent and self.unsent.peek().depth > self.depths[self.unsent.peek().source]:\n"
+        "            self.unsent.pop()\n"
+        "        if self.unsent:\n"
+        "            node.wake_at(node.round + 1)",
+    ),
+    3: ("self.distance == INFINITY", "best < self.distance"),
+    4: ("+ net.ports", "+ name"),
+    5: ("sum(self.words)", "sum(w * pow(x, i, PRIME) for i, w in enumerate(self.words))"),
+    6: ("own != 0", "subtree != 0"),
+    7: ("self.depth == INFINITY", "depth < self.depth"),
+    8: (
+        "again.\n            node.halt()",
+        "\n            node.halt() if inbox else self.draw(node)",
+    ),
+}
+
+
+@pytest.mark.parametrize("lesson", SOLUTIONS)
+def test_an_exercise_passes_once_it_is_solved(sim, lesson):
+    """The docs show that it fails before."""
+    sim(f"new ex --lesson {lesson}")
+    starter, (old, new) = Path("ex.py").read_text(encoding="utf-8"), SOLUTIONS[lesson]
+    assert starter.count(old) == 1
+    Path("ex.py").write_text(starter.replace(old, new), encoding="utf-8")
+    assert json.loads(sim("check ex.toml --graphs 30 --json").stdout)["failure"] is None
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        "lesson1-flooding",
+        "lesson2-pipelining",
+        "lesson3-bellman-ford",
+        "lesson5-fingerprints",
+        "lesson7-asynchrony",
+        "lesson8-luby",
+        "lesson-colouring",
+    ],
+)
+def test_a_lessons_algorithm_keeps_its_bound(sim, scenario):
+    assert json.loads(sim(f"check {scenario} --graphs 30 --json").stdout)["failure"] is None
+
+
+@pytest.mark.parametrize("scenario", ["lesson8-luby", "lesson-colouring"])
+def test_coins_fall_alike_when_compiled(scenario):
+    python, compiled = (run(scenario, {"engine": e}, digest=True) for e in ("python", "compiled"))
+    assert (compiled.digest, compiled.values) == (python.digest, python.values)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_lessons_answers_agree_with_networkx(seed):
+    graph = nx.gnm_random_graph(30, 40, seed)
+    chosen = {node for node, inside in solve(graph, "mis", seed=seed).values.items() if inside}
+    assert nx.is_dominating_set(graph, chosen)
+    assert not graph.subgraph(chosen).edges
+    colour = solve(graph, "colouring", seed=seed).values
+    assert all(colour[a] != colour[b] for a, b in graph.edges)
+    assert all(colour[node] <= degree for node, degree in graph.degree)
+    hops = [nx.shortest_path_length(graph, source) for source in range(5)]
+    farness = solve(graph, "farness", sources=range(5)).values
+    assert farness == {node: sum(table.get(node, 0) for table in hops) for node in graph}
+
+
+@pytest.mark.parametrize("equal", [True, False])
+def test_bob_learns_the_truth_from_64_bits(equal):
+    result = run("lesson5-fingerprints", {"problem.equal": equal})
+    assert (result.values, result.cut_bits) == ({13: equal}, 64)
+
+
+@pytest.mark.parametrize(
+    ("kind", "values", "fault"),
+    [
+        ("mis", [1, 1, 0], "the neighbours 0 and 1 are both in the set"),
+        ("mis", [1, 0, 0], "neither node 2 nor any of its neighbours"),
+        ("mis", [2, 0, 1], "node 0 has in_set 2"),
+        ("colouring", [0, 1, 1], "the neighbours 1 and 2 both have colour 1"),
+        ("colouring", [0, 3, 0], "should be from 0 to 2"),
+        ("farness", [3, 2, 2], "node 2 has farness 2, but it should be 3"),
+        ("equality", [0, 0, 2], "node 2 has equal 2"),
+    ],
+)
+def test_checkers_refuse_wrong_answers(kind, values, fault):
+    def answer(net, given, options):
+        return Output(values=sum(where(net.ids == i, x, 0) for i, x in enumerate(values)))
+
+    with pytest.warns(RuntimeWarning, match=fault):
+        assert not solve(nx.path_graph(3), kind, algorithm=answer).verified
+
+
+@pytest.mark.parametrize("keys", [{"bob": 0}, {"length": 1}, {"length": 10**9}, {"equal": "yes"}])
+def test_equality_refuses_bad_keys(keys):
+    with pytest.raises(InputError, match=f"problem.{next(iter(keys))}"):
+        solve(nx.path_graph(3), "equality", **keys)
