@@ -3,9 +3,13 @@
 from congest_sim import Centralised
 
 from ..shell.evaluators import EVALUATORS
+from .boosted_sampling import boosted_sampling
+from .exact import exact
 from .goemans_williamson import goemans_williamson
 from .greedy import gluttonous, paired_greedy
+from .klein_ravi import expect_room, klein_ravi
 from .networkx_tree import networkx_tree
+from .set_cover import expect_cover, greedy_set_cover
 from .timed import timed_gluttonous, timed_primal_dual
 
 PROPER = (*EVALUATORS, "fpc")
@@ -30,4 +34,30 @@ YARDSTICKS = (
         timed_primal_dual,
     ),
     Centralised("networkx", "NetworkX's steiner_tree", ("steiner-tree",), networkx_tree),
+    Centralised(
+        "klein-ravi",
+        "Greedy spiders: within 2·ln t of the optimum",
+        ("node-weighted",),
+        klein_ravi,
+        expect_room,
+    ),
+    Centralised(
+        "greedy-set-cover",
+        "The cheapest set for each new element: within 1 + ln k",
+        ("node-weighted",),
+        greedy_set_cover,
+        expect_cover,
+    ),
+    Centralised(
+        "boosted-sampling",
+        "Serves ⌈σ⌉ sampled scenarios in the first stage",
+        ("sf-stochastic",),
+        boosted_sampling,
+    ),
+    Centralised(
+        "exact",
+        "An integer program on HiGHS, within options.time_limit",
+        (*PROPER, "node-weighted", "sf-stochastic"),
+        exact,
+    ),
 )

@@ -34,8 +34,8 @@ class Moats:
         self.activity = activity
         self.u, self.v = piece.u.tolist(), piece.v.tolist()
         self.cost = (2 * piece.weight).tolist()
-        first, _, edge = piece.ports
-        self.first, self.edge_at = first.tolist(), edge.tolist()
+        first, _, edge_at = piece.ports
+        self.first, self.edge_at = first.tolist(), edge_at.tolist()
         terminal = piece.f.terminals
         self.moat = list(range(piece.n))
         self.members: dict[int, list[int]] = {node: [node] for node in _where(terminal)}

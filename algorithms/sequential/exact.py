@@ -1,0 +1,116 @@
+"""The algorithm `exact`."""
+
+import time
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from math import ceil
+
+import numpy as np
+
+from congest_sim import Options
+from congest_sim.problems.base import Solution
+from congest_sim.problems.forest import ForestProblem
+from congest_sim.problems.node_weighted import NodeWeighted
+from congest_sim.problems.stochastic import StochasticForest
+
+from . import formulations
+from .boosted_sampling import completed
+from .forest_functions import GroupFunction
+from .goemans_williamson import primal_dual
+from .integer_program import TooLarge
+from .pieces import Piece, solve_by_pieces, whole_graph
+
+_ROUNDING = 1e-9  # of the solver's objective, relative
+_MARGIN = 1e-6  # taken off the bound of a search that is not finished, relative
+
+
+def exact(problem: ForestProblem, options: Options) -> Solution:
+    """An integer program, solved by HiGHS within `options.time_limit`.
+
+    The details are `optimal`, the `gap` (cost − bound) / cost, and a `status`: "optimal", or else
+    "time limit", "too large" or "precision". Short of the optimum, the answer is the better of the
+    solver's and that of `gw`, with the better of their bounds.
+
+    Guarantee: the optimum if the status says so, and otherwise the bound that is reported.
+    Cost: exponential at worst. The program has about 2m variables for each terminal.
+    Source: see `flows` and `formulations`.
+    """
+    search = Search(time.time() + options.time_limit)
+    if isinstance(problem, StochasticForest):
+        solution = _two_stage(problem, search)
+    elif isinstance(problem, NodeWeighted):
+        solution = _node_weighted(problem, search)
+    else:
+        solution = solve_by_pieces(problem, lambda piece: _piece(piece, problem.kind, search))
+    cost, bound = problem.cost(solution), solution.lower_bound or 0
+    optimal = bound == cost
+    solution.guarantee = 1 if optimal else None
+    solution.details = {
+        "optimal": optimal,
+        "status": "optimal" if optimal else search.obstacle,
+        "gap": 0.0 if optimal else float(1 - bound / cost),
+    }
+    return solution
+
+
+class Search:
+    """One deadline for all programs of a run. `obstacle` is what kept the last from its optimum."""
+
+    def __init__(self, deadline: float) -> None:
+        self.deadline, self.obstacle = deadline, "time limit"
+
+    def improve(
+        self,
+        best: Solution,
+        attempts: Iterator[formulations.Attempt],
+        cost: Callable[[Solution], int | Fraction],
+        whole: bool = True,
+    ) -> Solution:
+        """The best solution with the best bound. `whole` says that every cost is an integer."""
+
+        def rounded(bound: Fraction) -> Fraction:
+            return Fraction(ceil(bound)) if whole else bound
+
+        bound = rounded(best.lower_bound or Fraction(0))
+        try:
+            for found, answer in attempts if bound < cost(best) else ():
+                best = min(found or best, best, key=cost)
+                slack = _ROUNDING * answer.bound + (0.5 if whole else _ROUNDING)
+                if answer.finished and cost(best) <= answer.bound + slack:
+                    bound = Fraction(cost(best))
+                else:
+                    bound = max(bound, rounded(Fraction(answer.bound * (1 - _MARGIN) - _MARGIN)))
+                    self.obstacle = "precision" if answer.finished else "time limit"
+        except TooLarge:
+            self.obstacle = "too large"
+        best.lower_bound = bound
+        return best
+
+
+def _piece(piece: Piece, kind: str, search: Search) -> Solution:
+    def cost(solution: Solution) -> int:
+        return sum(piece.weight[solution.edges].tolist())
+
+    start, f = primal_dual(piece, polish=True), piece.f
+    if isinstance(f, GroupFunction) and (f.group == f.group[0]).all():
+        start.lower_bound = Fraction(cost(start))  # With all nodes in one group, `gw` is Kruskal.
+    return search.improve(start, formulations.edge_weighted(piece, kind, search.deadline), cost)
+
+
+def _node_weighted(problem: NodeWeighted, search: Search) -> Solution:
+    start = primal_dual(whole_graph(problem.graph, problem.group))
+    terminals: int = sum(problem.node_cost[problem.demands.terminals].tolist())
+    start.lower_bound = (start.lower_bound or Fraction(0)) + terminals
+    return search.improve(start, formulations.node_weighted(problem, search.deadline), problem.cost)
+
+
+def _two_stage(problem: StochasticForest, search: Search) -> Solution:
+    """It starts from the better of buying nothing now and buying for all scenarios now."""
+    everything = primal_dual(whole_graph(problem.graph, problem.group)).edges
+    assert everything is not None
+    waiting = completed(problem, np.empty(0, np.int64))
+    start = min(waiting, completed(problem, everything), key=problem.cost)
+    # No plan beats knowing the scenario beforehand, and `gw` is within twice that.
+    start.lower_bound = problem.cost(waiting) / (2 * problem.sigma)
+    attempts = formulations.two_stage(problem, search.deadline)
+    return search.improve(start, attempts, problem.cost, whole=False)

@@ -1,0 +1,103 @@
+"""Each forest problem as an integer program."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from congest_sim.engine.wiring import Array
+from congest_sim.problems.base import Solution
+from congest_sim.problems.demands import components, members
+from congest_sim.problems.node_weighted import NodeWeighted
+from congest_sim.problems.stochastic import StochasticForest, TwoStages
+
+from .boosted_sampling import beyond
+from .flows import Flows
+from .forest_functions import GroupFunction, TotalFunction
+from .forests import lightest_forest, pruned
+from .integer_program import Answer, IntegerProgram
+from .pieces import Piece, whole_graph
+from .set_cover import Cover
+
+Attempt = tuple[Solution | None, Answer]
+"""A feasible solution if one was found, and what the solver has proved."""
+
+
+def edge_weighted(piece: Piece, kind: str, deadline: float) -> Iterator[Attempt]:
+    """Groups and point-to-point connection are flows, and a T-join is a parity at each node.
+
+    For any other f, the program asks that certain sets of terminals be left. Each answer that is
+    not yet feasible adds the terminals of its unmet components to those sets.
+    """
+    program, f = IntegerProgram(), piece.f
+    bought = program.choices(piece.weight)
+    flows, terminals = Flows(program, piece, [bought]), np.flatnonzero(f.terminals)
+    if isinstance(f, GroupFunction):
+        flows.connect([group for group in members(f.group) if len(group)])
+    elif isinstance(f, TotalFunction) and kind == "ppc":
+        flows.match(f.values)
+    else:
+        for terminal in terminals:
+            flows.leave(np.array([terminal]), terminals[terminals != terminal])
+    if kind == "t-join":
+        degree = program.rows(piece.n, f.terminals, f.terminals)
+        program.add(degree[np.array([piece.u, piece.v])], bought)
+        program.add(degree, program.variables(piece.n, upper=piece.n, integer=True), -2)
+    while (answer := program.solve(deadline)).values is not None:
+        edges = _chosen(answer.values, bought)
+        component = components(piece.n, piece.u[edges], piece.v[edges])
+        if not (unmet := f.on_parts(component)).any():
+            yield Solution(_tidy(piece, edges)), answer
+            return
+        yield None, replace(answer, finished=False)
+        for name in np.flatnonzero(unmet):
+            inside = component[terminals] == name
+            flows.leave(terminals[inside], terminals[~inside])
+    yield None, answer
+
+
+def node_weighted(problem: NodeWeighted, deadline: float) -> Iterator[Attempt]:
+    """Flows that pay for the nodes that they enter. A set cover needs only a row an element."""
+    program, piece = IntegerProgram(), whole_graph(problem.graph, problem.group)
+    used, terminals = program.choices(problem.node_cost), problem.demands.terminals
+    program.add(program.rows(len(terminals), low=1), used[terminals])
+    if cover := Cover.of(problem):
+        elements, row = np.unique(cover.element, return_inverse=True)
+        program.add(program.rows(len(elements), low=1)[row], used[cover.holder])
+    else:
+        bought = program.choices(piece.weight)
+        Flows(program, piece, [bought], used).connect(problem.groups)
+    if (answer := program.solve(deadline)).values is None:
+        yield None, answer
+        return
+    nodes = _chosen(answer.values, used)
+    edges = cover.tree(np.setdiff1d(nodes, terminals)) if cover else _chosen(answer.values, bought)
+    paid = np.isin(piece.u[edges], nodes) & np.isin(piece.v[edges], nodes)
+    yield Solution(_tidy(piece, edges[paid])), answer
+
+
+def two_stage(problem: StochasticForest, deadline: float) -> Iterator[Attempt]:
+    """The flows of each scenario may use the first stage's edges and its own."""
+    program, piece = IntegerProgram(), whole_graph(problem.graph, problem.group)
+    now, later = program.choices(piece.weight), []
+    for scenario, probability in zip(problem.scenarios, problem.probabilities, strict=True):
+        later.append(program.choices(float(problem.sigma * probability) * piece.weight))
+        Flows(program, piece, [now, later[-1]]).connect(scenario.groups)
+    if (answer := program.solve(deadline)).values is None:
+        yield None, answer
+        return
+    first = lightest_forest(piece, _chosen(answer.values, now))
+    second = [
+        beyond(scenario, first, _chosen(answer.values, bought))
+        for scenario, bought in zip(problem.scenarios, later, strict=True)
+    ]
+    yield TwoStages(first, second_stage=second), answer
+
+
+def _chosen(values: Array, variables: Array) -> Array:
+    return np.flatnonzero(values[variables] > 0.5)
+
+
+def _tidy(piece: Piece, edges: Array) -> Array:
+    """Without the cycles and dead ends that free edges, or an early stop, leave behind."""
+    return pruned(piece, lightest_forest(piece, edges))
