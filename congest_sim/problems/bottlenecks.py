@@ -8,6 +8,7 @@ from ..engine.network import Network
 from ..engine.wiring import Array
 from ..model.node import INFINITY
 from .base import Infeasible, Solution
+from .distances import ShortestPaths
 from .keys import Keys
 from .values import ValueProblem
 
@@ -15,24 +16,15 @@ WORD_BITS = 30
 MOST_WORDS = 1_000_000
 
 
-class Farness(ValueProblem):
+class Farness(ShortestPaths):
     kind = "farness"
     summary = "The sum of each node's distances in hops to all the sources that it can reach."
-    keys = ("sources", "random")
+    keys = ("sources", "source", "random")
     output = "farness"
-
-    def __init__(self, keys: Keys) -> None:
-        super().__init__(keys)
-        if "sources" in keys:
-            self.sources = np.unique(keys.nodes("sources"))
-        elif "random" in keys:
-            self.sources = keys.random_nodes().ravel()
-        else:
-            keys.note("No problem.sources: every node is a source.")
-            self.sources = np.arange(self.graph.n)
+    in_weight_units = False
 
     def tell(self, net: Network) -> dict[str, Any]:
-        return {"source": net.tell(np.isin(np.arange(self.graph.n), self.sources))}
+        return {"source": super().tell(net)["source"]}
 
     def check(self, solution: Solution) -> None:
         from scipy.sparse.csgraph import dijkstra
@@ -42,9 +34,6 @@ class Farness(ValueProblem):
             hops = dijkstra(self.graph.adjacency, indices=source)
             expected += np.nan_to_num(hops, posinf=0).astype(np.int64)
         self.expect(found == expected, found, expected)
-
-    def sizes(self) -> dict[str, int]:
-        return {"sources": len(self.sources)}
 
 
 class Equality(ValueProblem):

@@ -92,7 +92,7 @@ def test_bob_learns_the_truth_from_64_bits(equal):
         ("mis", [2, 0, 1], "node 0 has in_set 2"),
         ("colouring", [0, 1, 1], "the neighbours 1 and 2 both have colour 1"),
         ("colouring", [0, 3, 0], "should be from 0 to 2"),
-        ("farness", [3, 2, 2], "node 2 has farness 2, but it should be 3"),
+        ("farness", [0, 1, 1], "node 2 has farness 1, but it should be 2"),
         ("equality", [0, 0, 2], "node 2 has equal 2"),
     ],
 )
