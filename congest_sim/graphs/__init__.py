@@ -1,10 +1,12 @@
 """The array graph, and every way to get one: files, NetworkX, families and real topologies."""
 
 from congest_sim.graphs.builders import from_edges, from_networkx
+from congest_sim.graphs.demands import read_demands
 from congest_sim.graphs.diameter import Diameter, diameter
 from congest_sim.graphs.families import FAMILIES, Family, generate
 from congest_sim.graphs.graph import Graph, Instance
 from congest_sim.graphs.readers import READERS, read_file
+from congest_sim.graphs.streaming import EdgeStream, stream_edges
 from congest_sim.graphs.text import read_text
 from congest_sim.graphs.topology import load_topology, topology_names
 
@@ -12,6 +14,7 @@ __all__ = [
     "FAMILIES",
     "READERS",
     "Diameter",
+    "EdgeStream",
     "Family",
     "Graph",
     "Instance",
@@ -20,7 +23,9 @@ __all__ = [
     "from_networkx",
     "generate",
     "load_topology",
+    "read_demands",
     "read_file",
     "read_text",
+    "stream_edges",
     "topology_names",
 ]

@@ -19,12 +19,12 @@ def assemble(
     where: str,
     locate: Locate,
     directed: bool = False,
+    listed_twice: bool = False,
     coordinates: Floats | None = None,
 ) -> Instance:
     """Drop loops, keep the cheapest of parallel edges and make the weights integers."""
     n = len(labels)
-    if n == 0:
-        raise InputError(f"{where}: the graph is empty. It needs at least one node.")
+    check_not_empty(where, n)
     check_size(where, n, len(tails))
     check_weights(weights, locate)
 
@@ -37,15 +37,16 @@ def assemble(
 
     notes = []
     parallel = len(order) - len(starts)
-    if directed and len(order):
+    if (directed or listed_twice) and len(order):
         forward = (tails < heads)[order]
         two_way = np.logical_or.reduceat(forward, starts) & np.logical_or.reduceat(~forward, starts)
         parallel -= int(two_way.sum())
         uneven = int((two_way & (np.maximum.reduceat(weights[order], starts) > cheapest)).sum())
-        note = f"Arcs were made undirected; {len(starts) - int(two_way.sum()):,} ran one way only."
+        one_way = len(starts) - int(two_way.sum())
+        if directed:
+            notes.append(f"Arcs were made undirected; {one_way:,} ran one way only.")
         if uneven:
-            note += f" The cheaper direction counts on {counted(uneven, 'edge')}."
-        notes.append(note)
+            notes.append(f"The cheaper direction counts on {counted(uneven, 'edge')}.")
     if parallel:
         notes.append(f"Merged {counted(parallel, 'parallel edge')}; the cheapest counts.")
     if loops := len(tails) - len(order):
@@ -58,6 +59,11 @@ def assemble(
     integers, decimals, rounding = to_integers(cheapest, n, locate_merged)
     u, v = np.divmod(keys[starts], n)
     return Instance(Graph(labels, u, v, integers, decimals, coordinates), notes + rounding)
+
+
+def check_not_empty(where: str, n: int) -> None:
+    if n == 0:
+        raise InputError(f"{where}: the graph is empty. It needs at least one node.")
 
 
 def counted(count: int, noun: str) -> str:

@@ -9,6 +9,7 @@ from congest_sim.errors import InputError
 from congest_sim.graphs.assemble import counted
 from congest_sim.graphs.draft import WEIGHT_NAMES, Draft, name_key
 from congest_sim.graphs.graph import Instance
+from congest_sim.graphs.number_column import as_number
 
 Attributes = Mapping[Any, Any]
 Edge = tuple[Any, Any, Attributes, int]
@@ -45,6 +46,10 @@ def from_attributes(
     unweighted = 0
     for tail, head, attributes, line in edges:
         value = attributes.get(column)
+        if value is None and column is not None:
+            value = _named(attributes).get(_key(column))
+        if isinstance(value, bool):
+            value = str(value)
         if value is None and column == "weight":  # NetworkX's convention
             value = 1
             unweighted += 1
@@ -70,6 +75,8 @@ def _labels(
             if all(isinstance(name, str | int) and name != "" for name in names) and len(
                 set(names)
             ) == len(names):
+                if str(names[0]).isdecimal() and list(map(str, names)) != list(map(str, nodes)):
+                    notes.append(f"Nodes go by the numbers in '{attribute}', not by their ids.")
                 return list(names)
             notes.append(
                 f"Nodes go by their ids, because some '{attribute}' repeats or is missing."
@@ -90,25 +97,22 @@ def _weight_candidates(edges: Sequence[Edge], wanted: str | None) -> list[str]:
         name
         for name, value in examples.items()
         if isinstance(name, str)
-        and (_key(name) in meant or (_is_number(value) and name not in ("id", "key")))
+        and (_key(name) in meant or (as_number(value) is not None and name not in ("id", "key")))
     ]
 
 
-def _is_number(value: Any) -> bool:
-    try:
-        float(value)
-    except (TypeError, ValueError, OverflowError):
-        return False
-    return not isinstance(value, bool)
+def _named(attributes: Attributes) -> dict[str, Any]:
+    return {_key(name): value for name, value in attributes.items() if isinstance(name, str)}
 
 
 def _place(draft: Draft, node: int, attributes: Attributes) -> None:
-    named = {_key(name): value for name, value in attributes.items() if isinstance(name, str)}
+    named = _named(attributes)
     if isinstance(named.get("graphics"), dict):
         named = named["graphics"] | named
     for across, up in _AXES:
-        if _is_number(named.get(across)) and _is_number(named.get(up)):
-            draft.positions[node] = float(named[across]), float(named[up])
+        x, y = as_number(named.get(across)), as_number(named.get(up))
+        if x is not None and y is not None:
+            draft.positions[node] = x, y
             draft.geographic |= across != "x"
             return
     position = named.get("pos")

@@ -1,18 +1,22 @@
 """A graph while it is being read, and the choice of its weights."""
 
 from array import array
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from congest_sim.errors import InputError, suggest
 from congest_sim.graphs.assemble import assemble, counted
-from congest_sim.graphs.graph import Floats, Instance, Ints
+from congest_sim.graphs.graph import Floats, Graph, Instance, Ints
 from congest_sim.graphs.number_column import NumberColumn
+from congest_sim.graphs.weights import check_weights
 
 WEIGHT_NAMES = ("weight", "cost", "length", "dist", "distance", "w", "value")
 """What is taken for the weight when the user names nothing, best first."""
+
+EdgeRow = tuple[int, int, Any, int]
+"""The indices of its ends, its weight as written, and its line."""
 
 _EARTH_RADIUS_KM = 6371.0088
 
@@ -31,9 +35,17 @@ class Draft:
         self.geographic = False
         """Whether positions are (longitude, latitude)."""
         self.directed = False
+        self.listed_twice = False
+        """Whether the format lists each edge at both of its ends."""
         self.notes: list[str] = []
+        self.renumbered: Ints | None = None
+        """The place in `labels` of each index that edges use, where the two differ."""
+        self.terminals: list[Any] | None = None
+        self.pairs: list[tuple[Any, Any]] | None = None
+        self.groups: list[list[Any]] | None = None
+        self.node_costs: dict[Any, int | float] | None = None
         self._column: str | None = None
-        self._by_distance = False
+        self.by_distance = False
 
     def choose_weight(
         self, names: Collection[str], wanted: str | None, default: str | None = None
@@ -59,7 +71,7 @@ class Draft:
         elif wanted in names or name_key(wanted) in by_key:
             self._column = wanted if wanted in names else by_key[name_key(wanted)]
         elif name_key(wanted) == "distance":
-            self._by_distance = True
+            self.by_distance = True
         elif name_key(wanted) != "unit":
             raise InputError(
                 f"{self.where}: the edges have no '{wanted}' to use as the weight. "
@@ -74,6 +86,28 @@ class Draft:
         if self._column is not None:
             self.weights.add(weight)
 
+    def extend(self, edges: Iterable[EdgeRow]) -> None:
+        add = self.add
+        for edge in edges:
+            add(*edge)
+
+    def clear(self) -> None:
+        """Forget the edges so far."""
+        self.tails, self.heads, self.lines = array("q"), array("q"), array("q")
+        self.weights.clear()
+
+    def ends(self, renumbered: Ints | None) -> tuple[Ints, Ints]:
+        tails, heads = np.asarray(self.tails, np.int64), np.asarray(self.heads, np.int64)
+        return (tails, heads) if renumbered is None else (renumbered[tails], renumbered[heads])
+
+    def written_weights(self, decimal_comma: bool) -> Floats:
+        """The chosen column's numbers, or ones."""
+        if self._column is None:
+            return np.ones(len(self.tails))
+        weights = self.weights.values(decimal_comma)
+        check_weights(weights, self.locate, ", or use the weight 'unit'")
+        return weights
+
     def locate(self, edge: int) -> str:
         if self.lines[edge]:
             return f"{self.where}, line {self.lines[edge]}"
@@ -81,14 +115,13 @@ class Draft:
         return f"{self.where}, edge {ends!r}"
 
     def finish(self) -> Instance:
-        tails, heads = np.asarray(self.tails, np.int64), np.asarray(self.heads, np.int64)
+        tails, heads = self.ends(self.renumbered)
         coordinates = self._coordinates()
-        if self._by_distance:
+        if self.by_distance:
             weights = self._distances(coordinates, tails, heads)
-        elif self._column is None:
-            weights = np.ones(len(tails))
         else:
-            weights = self.weights.settle(self.locate, self.notes)
+            self.weights.examine(self.locate)
+            weights = self.written_weights(self.weights.has_decimal_comma(self.notes))
         if coordinates is not None and (missing := int(np.isnan(coordinates[:, 0]).sum())):
             self.notes.append(f"Coordinates are not used: {counted(missing, 'node')} had none.")
             coordinates = None
@@ -100,10 +133,15 @@ class Draft:
             where=self.where,
             locate=self.locate,
             directed=self.directed,
+            listed_twice=self.listed_twice,
             coordinates=coordinates,
         )
-        instance.notes[:0] = self.notes
-        return instance
+        return self.around(instance.graph, instance.notes)
+
+    def around(self, graph: Graph, notes: list[str]) -> Instance:
+        """The graph with these notes and demands."""
+        notes = self.notes + notes
+        return Instance(graph, notes, self.terminals, self.pairs, self.groups, self.node_costs)
 
     def _coordinates(self) -> Floats | None:
         """NaN for a node without a position."""

@@ -70,7 +70,7 @@ class Graph:
         A list finds the tuple, `str(label)` finds the label and 7 finds "7". True is not 1.
         """
         label = as_label(label)
-        found = self._find(label)
+        found = self.find(label)
         if found is None:
             raise InputError(f"node {label!r} is not in the graph. {self._nearest(label)}")
         return found
@@ -123,7 +123,8 @@ class Graph:
         graph.add_weighted_edges_from((labels[a], labels[b], weight) for a, b, weight in edges)
         return graph
 
-    def _find(self, label: object) -> int | None:
+    def find(self, label: object) -> int | None:
+        """As `index`, but None for an unknown node."""
         if isinstance(self.labels, range):
             number = _whole_number(label)
             if number is None or number not in self.labels:

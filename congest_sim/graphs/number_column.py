@@ -3,7 +3,7 @@
 import math
 import re
 from array import array
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,11 +17,26 @@ _WITH_COMMA = re.compile(r"[+-]?([1-9]\d{0,2}(\.\d{3})+|\d*)(,\d*)?([eE][+-]?\d+
 _THREE_DECIMALS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
+class _Example(NamedTuple):
+    where: str
+    text: str
+
+
 class NumberColumn:
-    """Collects a column of numbers, then settles its decimal mark from all of them together."""
+    """Collects a column of numbers, then settles its decimal mark from all of them together.
+
+    A column too long to hold is passed through `examine` and `clear` a part at a time.
+    """
 
     def __init__(self, semicolons: bool = False) -> None:
         self._semicolons = semicolons
+        self._point: _Example | None = None
+        self._comma: _Example | None = None
+        self._either: _Example | None = None
+        self.clear()
+
+    def clear(self) -> None:
+        """Forget the numbers, but not what `examine` learnt from them."""
         self._values = array("d")
         self._unusual: dict[int, Any] = {}
         self._first_decimal_point: tuple[int, str] | None = None
@@ -42,38 +57,51 @@ class NumberColumn:
         self._values.append(number)
 
     def settle(self, locate: Locate, notes: list[str], what: str = "weight") -> Floats:
-        values = np.array(self._values, dtype=np.float64)
-        texts = {row: _tidy(value) for row, value in self._unusual.items()}
-        point, comma, either = self._first_decimal_point, None, None
-        for row, text in texts.items():
+        self.examine(locate, what)
+        return self.values(self.has_decimal_comma(notes, what))
+
+    def examine(self, locate: Locate, what: str = "weight") -> None:
+        """Refuse what is no number, and keep an example of each way of writing decimals."""
+        if self._first_decimal_point and not self._point:
+            row, text = self._first_decimal_point
+            self._point = _Example(locate(row), text)
+        for row, value in self._unusual.items():
+            text = _tidy(value)
             as_point, as_comma = _parse(text, comma=False), _parse(text, comma=True)
             if as_point is None and as_comma is None:
-                fault = f"{self._unusual[row]!r} is not a number" if text else "is missing"
+                fault = f"{value!r:.60} is not a number" if text else "is missing"
                 raise InputError(f"{locate(row)}: the {what} {fault}. Write one such as 3 or 2.5.")
             if as_comma is None:
-                point = point or (row, text)
+                self._point = self._point or _Example(locate(row), text)
             elif as_point is None:
-                comma = comma or (row, text)
-            elif as_point != as_comma and (either is None or "," not in either[1]):
-                either = row, text
+                self._comma = self._comma or _Example(locate(row), text)
+            elif as_point != as_comma and (
+                self._either is None or ("," in text and "," not in self._either.text)
+            ):
+                self._either = _Example(locate(row), text)
+
+    def has_decimal_comma(self, notes: list[str], what: str = "weight") -> bool:
+        point, comma = self._point, self._comma
         if point and comma:
             raise InputError(
-                f"{locate(comma[0])}: the {what} {comma[1]} has a decimal comma, but {point[1]} "
-                f"({locate(point[0])}) has a decimal point. Write them all in one way."
+                f"{comma.where}: the {what} {comma.text} has a decimal comma, but {point.text} "
+                f"({point.where}) has a decimal point. Write them all in one way."
             )
-        if either and not (point or comma):
-            comma = self._break_tie(either, locate(either[0]), notes, what)
+        if self._either and not (point or comma):
+            comma = self._break_tie(self._either, notes, what)
         if comma:
-            notes.append(f"Commas in the {what}s were read as decimal marks, as in {comma[1]}.")
-        for row, text in texts.items():
-            values[row] = _parse(text, comma=comma is not None)
+            notes.append(f"Commas in the {what}s were read as decimal marks, as in {comma.text}.")
+        return comma is not None
+
+    def values(self, decimal_comma: bool) -> Floats:
+        values = np.array(self._values, dtype=np.float64)
+        for row, value in self._unusual.items():
+            values[row] = _parse(_tidy(value), decimal_comma)
         return values
 
-    def _break_tie(
-        self, example: tuple[int, str], where: str, notes: list[str], what: str
-    ) -> tuple[int, str] | None:
+    def _break_tie(self, example: _Example, notes: list[str], what: str) -> _Example | None:
         """Nothing but 1,234 or 1.234 to go by. Returns the example if its comma is decimal."""
-        text = example[1]
+        where, text = example
         if "," in text and not self._semicolons:
             raise InputError(
                 f"{where}: the {what} {text} could be {text.replace(',', '')} or "
@@ -82,6 +110,20 @@ class NumberColumn:
         if "," not in text and self._semicolons:
             notes.append(f"Points in the {what}s were read as decimal marks, as in {text}.")
         return example if "," in text else None
+
+
+def as_number(value: Any) -> float | None:
+    """One number on its own, such as a coordinate, where a lone comma is the decimal mark."""
+    if value is None or isinstance(value, bool):
+        return None
+    try:
+        return float(value)
+    except OverflowError:
+        return None
+    except (TypeError, ValueError):
+        text = _tidy(value) if isinstance(value, str) else ""
+    number = _parse(text, comma=True)
+    return _parse(text, comma=False) if number is None else number
 
 
 def _tidy(value: Any) -> str:

@@ -4,12 +4,14 @@ import codecs
 import gzip
 import re
 import zlib
+from collections.abc import Callable, Iterable, Iterator
 from os import PathLike
 from pathlib import Path
 
 from congest_sim.errors import InputError, suggest
 from congest_sim.graphs import limits
 
+_BLOCK = 2**16
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -35,39 +37,63 @@ def read_text(path: str | PathLike[str]) -> str:
 
 def read_noted_text(path: str | PathLike[str]) -> tuple[str, list[str]]:
     """As `read_text`, with a note if the encoding had to be guessed."""
-    text, notes = _decode(_read_bytes(Path(path)), str(path))
-    # Files joined with `cat` have marks in the middle; DOS tools end a file with Ctrl-Z.
-    text = text.replace("\ufeff", "").rstrip("\x1a")
-    if "\0" in text:
-        raise InputError(f"{path}: this is a binary file. Save it as text, in UTF-8.")
-    if not text or text.isspace():
-        raise InputError(f"{path}: the file is empty. Check that it was saved or copied in full.")
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text, notes
+    blocks = list(_byte_blocks(Path(path)))
+    encoding, notes = _choose_encoding(lambda: blocks, str(path))
+    # Each block is let go as it is decoded.
+    blocks.reverse()
+    emptying = (blocks.pop() for _ in range(len(blocks)))
+    return "".join(_text_blocks(emptying, encoding, str(path))), notes
 
 
-def _read_bytes(path: Path) -> bytearray:
+class TextFile:
+    """The same text as `read_text` gives, a block at a time and as often as wanted."""
+
+    def __init__(self, path: str | PathLike[str]) -> None:
+        self._path = Path(path)
+        if self._path.exists() and not (self._path.is_file() or self._path.is_dir()):
+            raise InputError(f"{path}: this can be read only once. Save it as a file.")
+        self._encoding, self.notes = _choose_encoding(lambda: _byte_blocks(self._path), str(path))
+        self._version = self._current_version()
+
+    def blocks(self) -> Iterator[str]:
+        if self._current_version() != self._version:
+            raise InputError(f"{self._path}: the file changed while in use. Start again.")
+        return _text_blocks(_byte_blocks(self._path), self._encoding, str(self._path))
+
+    def _current_version(self) -> tuple[int, int] | None:
+        try:
+            status = self._path.stat()
+        except OSError:
+            return None
+        return status.st_size, status.st_mtime_ns
+
+
+def _byte_blocks(path: Path) -> Iterator[bytes]:
     try:
         if path.is_dir():
             raise InputError(f"{path}: this is a folder. Name a file in it.")
         _check_length(path, path.stat().st_size)
-        data = bytearray()
+        length = 0
         with path.open("rb") as file:
             stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-            while block := stream.read(2**22):
-                data += block
-                _check_length(path, len(data))
+            while block := stream.read(_BLOCK):
+                if not length:
+                    _refuse_archive(path, block)
+                length += len(block)
+                _check_length(path, length)
+                yield block
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file. {_nearest_file(path)}") from None
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise InputError(f"{path}: the gzip data is damaged or cut short. Copy it again.") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Check the path and its permissions.") from None
+
+
+def _refuse_archive(path: Path, head: bytes) -> None:
     for start, kind in _ARCHIVES.items():
-        if re.match(start, data):
+        if re.match(start, head):
             raise InputError(f"{path}: this is {kind}. Unpack it, or save it as text or CSV.")
-    return data
 
 
 def _check_length(path: Path, length: int) -> None:
@@ -86,33 +112,53 @@ def _nearest_file(path: Path) -> str:
     return hint if hint.startswith("Did you mean") else "Check the path."
 
 
-def _decode(data: bytearray, name: str) -> tuple[str, list[str]]:
-    marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
-    if encoding := marked or _unmarked_utf16(data):
+def _choose_encoding(blocks: Callable[[], Iterable[bytes]], name: str) -> tuple[str, list[str]]:
+    def decodes(encoding: str) -> bool:
         try:
-            return data.decode(encoding), []
-        except UnicodeDecodeError as error:
-            raise InputError(
-                f"{name}: byte {error.start:,} is not valid {encoding.upper()}. The file is "
-                "damaged or not text; save it again as UTF-8."
-            ) from None
-    # UTF-8 goes first: an editor that converts a file leaves its old declaration in place.
-    declared = _DECLARED.match(data[:200])
-    for encoding in ["utf-8", *([declared[1].decode()] if declared else [])]:
-        try:
-            return data.decode(encoding), []
+            b"a".decode(encoding, "ignore")  # Refuses codecs that are not for text.
+            for _ in codecs.iterdecode(blocks(), encoding):
+                pass
         except (UnicodeError, LookupError):
-            continue
-    try:
-        text = data.decode("cp1252")
-    except UnicodeDecodeError:
-        text = data.decode("latin-1")
-    return text, [
+            return False
+        return True
+
+    head = next(iter(blocks()), b"")
+    marked = next((encoding for mark, encoding in _MARKS if head.startswith(mark)), None)
+    if encoding := marked or _unmarked_utf16(head):
+        if not decodes(encoding):
+            raise InputError(
+                f"{name}: this is not valid {encoding.upper()}. The file is damaged or not text; "
+                "save it again as UTF-8."
+            )
+        return encoding, []
+    # UTF-8 goes first: an editor that converts a file leaves its old declaration in place.
+    declared = _DECLARED.match(head[:200])
+    for encoding in ["utf-8", *([declared[1].decode()] if declared else [])]:
+        if decodes(encoding):
+            return encoding, []
+    return "cp1252" if decodes("cp1252") else "latin-1", [
         "The file is not UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8."
     ]
 
 
-def _unmarked_utf16(data: bytearray) -> str | None:
+def _text_blocks(blocks: Iterable[bytes], encoding: str, name: str) -> Iterator[str]:
+    blank, held = True, ""
+    for block in codecs.iterdecode(blocks, encoding):
+        # Files joined with `cat` have marks in the middle; DOS tools end a file with Ctrl-Z.
+        text = held + block.replace("\ufeff", "").replace("\x1a", "")
+        if "\0" in text:
+            raise InputError(f"{name}: this is a binary file. Save it as text, in UTF-8.")
+        blank = blank and not text.strip()
+        # A line end may continue in the next block.
+        cut = max(len(text.rstrip("\r")), len(text) - 2)
+        text, held = text[:cut], text[cut:]
+        yield text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if blank:
+        raise InputError(f"{name}: the file is empty. Check that it was saved or copied in full.")
+    yield "\n" * len(held)
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
     """Mostly Latin text in UTF-16 has a zero in every other byte."""
     head = data[:4096]
     even, odd = head[0::2].count(0), head[1::2].count(0)

@@ -11,16 +11,17 @@ from congest_sim.graphs.limits import MAX_TOTAL_WEIGHT
 Locate = Callable[[int], str]
 """Names the place of the i-th edge, for an error message."""
 
-_MAX_DECIMALS = 300
+MAX_DECIMALS = 300
 
 
-def check_weights(values: Floats, locate: Locate) -> None:
+def check_weights(values: Floats, locate: Locate, otherwise: str = "") -> None:
     bad = np.flatnonzero(~np.isfinite(values) | (values < 0))
     if len(bad):
         value = values[bad[0]]
         fault = "is negative" if value < 0 else "is not a finite number"
         raise InputError(
-            f"{locate(int(bad[0]))}: the weight {value:.15g} {fault}. Give a number, 0 or more."
+            f"{locate(int(bad[0]))}: the weight {value:.15g} {fault}. "
+            f"Give a number, 0 or more{otherwise}."
         )
 
 
@@ -30,6 +31,23 @@ def to_integers(values: Floats, n: int, locate: Locate) -> tuple[Ints, int, list
     Floats lose nothing on the way: with n ≥ 2 every result is below 2**51, where scaling a float
     and rounding it recovers the digits of its shortest repr.
     """
+    most = most_decimals(values, n, locate)
+    needed = fewest_decimals(values, most)
+    decimals = min(needed, most)
+    integers = np.rint(values * 10.0**decimals).astype(np.int64)
+    notes = []
+    if needed > most:
+        notes.append(rounding_note(decimals, n))
+        if vanished := np.count_nonzero(values) - np.count_nonzero(integers):
+            notes.append(f"Rounding made {vanished:,} of the weights 0.")
+        while decimals and not (integers % 10).any():
+            integers //= 10
+            decimals -= 1
+    return integers, decimals, notes
+
+
+def most_decimals(values: Floats, n: int, locate: Locate) -> int:
+    """How many decimals fit beside the largest weight. Refuses one that is too large without."""
     limit = (MAX_TOTAL_WEIGHT - 1) // n
     largest = float(values.max(initial=0))
     if round(largest) > limit:
@@ -38,20 +56,20 @@ def to_integers(values: Floats, n: int, locate: Locate) -> tuple[Ints, int, list
             f"{n:,} nodes the limit is {limit:,}. Divide all weights by a common factor."
         )
     decimals = 0
-    inexact = values[np.rint(values) != values]
-    while len(inexact) and decimals < _MAX_DECIMALS:
-        scale = 10.0 ** (decimals + 1)
-        if round(largest * scale) > limit:
-            break
+    while decimals < MAX_DECIMALS and round(largest * 10.0 ** (decimals + 1)) <= limit:
         decimals += 1
-        inexact = inexact[np.rint(inexact * scale) / scale != inexact]
-    integers = np.rint(values * 10.0**decimals).astype(np.int64)
-    notes = []
-    if len(inexact):
-        notes.append(f"Weights were rounded to {decimals} decimals, the most that fit {n:,} nodes.")
-        if vanished := np.count_nonzero(values) - np.count_nonzero(integers):
-            notes.append(f"Rounding made {vanished:,} of the weights 0.")
-        while decimals and not (integers % 10).any():
-            integers //= 10
-            decimals -= 1
-    return integers, decimals, notes
+    return decimals
+
+
+def fewest_decimals(values: Floats, most: int) -> int:
+    """The fewest decimals that write every value exactly, or `most` + 1 if `most` are too few."""
+    for decimals in range(most + 1):
+        scale = 10.0**decimals
+        values = values[np.rint(values * scale) / scale != values]
+        if not len(values):
+            return decimals
+    return most + 1
+
+
+def rounding_note(decimals: int, n: int) -> str:
+    return f"Weights were rounded to {decimals} decimals, the most that fit {n:,} nodes."

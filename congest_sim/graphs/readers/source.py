@@ -1,12 +1,16 @@
 """A file's text, with help for reading it line by line and saying where it is wrong."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
 from congest_sim.errors import InputError
-from congest_sim.graphs.limits import check_size
+from congest_sim.graphs import limits
+from congest_sim.graphs.text import TextFile
+
+Row = tuple[int, list[str]]
+"""A line's number and its words or cells."""
 
 _BLOCK = 2**16
 
@@ -16,17 +20,23 @@ class Source:
     name: str
     text: str
 
+    def blocks(self) -> Iterable[str]:
+        return (self.text[start : start + _BLOCK] for start in range(0, len(self.text), _BLOCK))
+
     def lines(self) -> Iterator[str]:
         """Split a block at a time, so that a large file is never held twice."""
-        start = 0
-        while start < len(self.text):
-            end = self.text.find("\n", start + _BLOCK)
-            if end < 0:
-                end = len(self.text) - self.text.endswith("\n")
-            yield from self.text[start:end].split("\n")
-            start = end + 1
+        unfinished: list[str] = []
+        for block in self.blocks():
+            *complete, rest = block.split("\n")
+            if complete:
+                complete[0] = "".join([*unfinished, complete[0]])
+                unfinished.clear()
+                yield from complete
+            unfinished.append(rest)
+        if last := "".join(unfinished):
+            yield last
 
-    def rows(self, comments: str = "#%") -> Iterator[tuple[int, list[str]]]:
+    def rows(self, comments: str = "#%") -> Iterator[Row]:
         """The number and the words of each line that is not blank or a comment."""
         for number, line in enumerate(self.lines(), 1):
             words = line.split()
@@ -53,7 +63,7 @@ class Source:
             raise self.error(line, f"'{shorten(word)}' is no number of {what}. Write a whole one.")
         count = int(word)
         where = f"{self.name}, line {line}"
-        check_size(where, count if what == "nodes" else 0, count if what == "edges" else 0)
+        limits.check_size(where, count if what == "nodes" else 0, count if what == "edges" else 0)
         return count
 
     def node(self, line: int, word: str, nodes: range) -> int:
@@ -67,12 +77,29 @@ class Source:
                 f"there is no node '{shorten(word)}'. {known}: correct this line or their number.",
             ) from None
 
+    def check_depth(self, line: int, depth: int) -> None:
+        if depth > limits.MAX_NESTING:
+            raise self.error(
+                line, f"this is nested more than {limits.MAX_NESTING} deep. Flatten it."
+            )
+
     def miscount(self, line: int, declared: int, found: int, what: str) -> InputError:
         remedy = "If the file is not cut short, correct" if found < declared else "Correct"
         return self.error(
             line,
             f"{declared:,} {what} are declared, but {found:,} are listed. {remedy} the number.",
         )
+
+
+class StreamedSource(Source):
+    """Reads the file anew for every pass. `text` holds only its start."""
+
+    def __init__(self, name: str, file: TextFile) -> None:
+        super().__init__(name, "".join(islice(file.blocks(), 2)))
+        self._file = file
+
+    def blocks(self) -> Iterable[str]:
+        return self._file.blocks()
 
 
 def shorten(text: str) -> str:

@@ -1,16 +1,14 @@
 """SteinLib's STP, its PACE 2018 subset, and forest STP with a `TP s t` line for each pair."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 
 from congest_sim.errors import InputError
-from congest_sim.graphs.draft import Draft
-from congest_sim.graphs.graph import Instance
-from congest_sim.graphs.number_column import NumberColumn
-from congest_sim.graphs.readers.source import Source
-from congest_sim.graphs.weights import check_weights
+from congest_sim.graphs.draft import Draft, EdgeRow
+from congest_sim.graphs.number_column import as_number
+from congest_sim.graphs.readers.node_costs import settle_node_costs
+from congest_sim.graphs.readers.source import Row, Source
 
-Rows = Iterator[tuple[int, list[str]]]
+Rows = Iterator[Row]
 
 _PRIZE_WORDS = ("prize", "pcst", "pcspg", "maximum node weight", "mwcs")
 _PRIZES = (
@@ -26,25 +24,21 @@ def recognises(source: Source) -> bool:
     )
 
 
-def read(source: Source, weight: str | None) -> Instance:
-    return _Reader(source, weight).read()
+def scan(source: Source, weight: str | None, draft: Draft) -> Iterator[EdgeRow]:
+    draft.choose_weight(["weight"], weight)
+    return _Reader(source, draft).read()
 
 
 class _Reader:
-    def __init__(self, source: Source, weight: str | None) -> None:
+    def __init__(self, source: Source, draft: Draft) -> None:
         self.source = source
-        self.draft = Draft(source.name)
-        self.draft.choose_weight(["weight"], weight)
+        self.draft = draft
         self.nodes = range(0)
-        self.terminals: list[int] | None = None
-        self.pairs: list[tuple[int, int]] | None = None
-        self.node_costs: dict[int, int | float] | None = None
 
-    def read(self) -> Instance:
+    def read(self) -> Iterator[EdgeRow]:
         handlers = {
             "comment": self.comment,
             "comments": self.comment,
-            "graph": self.graph,
             "terminals": self.demands,
             "coordinates": self.coordinates,
             "nodeweights": self.node_weights,
@@ -60,7 +54,9 @@ class _Reader:
                     raise self.source.error(line, f"a second {words[1]} section. Keep only one.")
                 seen.add(name)
                 body = self.section(rows, line, words[1])
-                if name in handlers:
+                if name == "graph":
+                    yield from self.graph(body)
+                elif name in handlers:
                     handlers[name](body)
                 elif not name.startswith("tree"):
                     self.draft.notes.append(f"The section {' '.join(words[1:])} was skipped.")
@@ -75,10 +71,6 @@ class _Reader:
             raise InputError(
                 f"{self.source.name}: there is no {missing}. If the file is not cut short, add it."
             )
-        instance = self.draft.finish()
-        instance.terminals, instance.pairs = self.terminals, self.pairs
-        instance.node_costs = self.node_costs
-        return instance
 
     def section(self, rows: Rows, start: int, name: str) -> Rows:
         """The rows up to END, each with its keyword in lower case."""
@@ -103,19 +95,20 @@ class _Reader:
             if words[0] == "problem" and any(w in " ".join(words).lower() for w in _PRIZE_WORDS):
                 raise self.source.error(line, _PRIZES)
 
-    def graph(self, rows: Rows) -> None:
+    def graph(self, rows: Rows) -> Iterator[EdgeRow]:
         source, draft = self.source, self.draft
         declared: tuple[int, int] | None = None
-        two_way = 0
+        listed = two_way = 0
         for line, words in rows:
             keyword = words[0]
             if (keyword == "e" and len(words) == 4) or (keyword == "a" and len(words) in (4, 5)):
                 a = source.node(line, words[1], self.nodes)
                 b = source.node(line, words[2], self.nodes)
-                draft.add(a, b, words[3], line)
+                yield a, b, words[3], line
+                listed += 1
                 draft.directed |= keyword == "a"
                 if len(words) == 5:
-                    draft.add(b, a, words[4], line)
+                    yield b, a, words[4], line
                     two_way += 1
             elif keyword == "nodes" and len(words) == 2 and not self.nodes:
                 draft.labels = self.nodes = range(1, source.count(line, words[1], "nodes") + 1)
@@ -125,9 +118,8 @@ class _Reader:
                 declared = line, source.count(line, words[1], "edges")
             elif keyword != "obstacles":
                 raise source.unexpected(line, words, "'Nodes n', 'Edges m' or 'E u v weight'")
-        listed = len(draft.tails)
-        if declared and declared[1] not in (listed, listed - two_way):
-            raise source.miscount(*declared, listed - two_way, "edges")
+        if declared and declared[1] not in (listed, listed + two_way):
+            raise source.miscount(*declared, listed, "edges")
 
     def demands(self, rows: Rows) -> None:
         source = self.source
@@ -153,11 +145,9 @@ class _Reader:
             return
         if declared and declared[1] not in (len(terminals), len({*terminals, *roots})):
             raise source.miscount(*declared, len(terminals), "terminals")
-        self.terminals = terminals + [root for root in roots if root not in terminals]
+        self.draft.terminals = terminals + [root for root in roots if root not in terminals]
 
-    def read_pairs(
-        self, rows: list[tuple[int, list[str]]], declared: tuple[int, int] | None, mixed: bool
-    ) -> None:
+    def read_pairs(self, rows: list[Row], declared: tuple[int, int] | None, mixed: bool) -> None:
         """Only the count tells pairs from prizes: a pair is two terminals, a prize is one."""
         source, first = self.source, rows[0][0]
         if any("." in words[1] for _, words in rows):
@@ -170,40 +160,36 @@ class _Reader:
             )
         if mixed:
             raise source.error(first, "pairs (TP) are mixed with terminals (T). Keep one kind.")
-        self.pairs = [
+        self.draft.pairs = pairs = [
             (source.node(line, s, self.nodes) + 1, source.node(line, t, self.nodes) + 1)
             for line, (s, t) in rows
         ]
-        if declared[1] not in (2 * len(rows), len({end for pair in self.pairs for end in pair})):
+        if declared[1] not in (2 * len(rows), len({end for pair in pairs for end in pair})):
             raise source.miscount(*declared, 2 * len(rows), "terminals")
 
     def coordinates(self, rows: Rows) -> None:
         for line, words in rows:
             if words[0] in ("dd", "ddd") and len(words) >= 4:
                 node = self.source.node(line, words[1], self.nodes)
-                with suppress(ValueError):
-                    x, y = (float(word.replace(",", ".")) for word in words[2:4])
+                x, y = map(as_number, words[2:4])
+                if x is not None and y is not None:
                     self.draft.positions[node] = x, y
 
     def node_weights(self, rows: Rows) -> None:
         """`NW cost` for each node in turn, or `NW node cost`."""
-        source, column = self.source, NumberColumn()
-        nodes: list[int] = []
-        lines: list[int] = []
+        source = self.source
+        written: list[tuple[int, int, str]] = []
+        in_turn = False
         for line, words in rows:
             if words[0] != "nw" or len(words) not in (2, 3):
                 raise source.unexpected(line, words, "'NW cost' or 'NW node cost'")
-            word = words[1] if len(words) == 3 else str(len(nodes) + 1)
-            nodes.append(source.node(line, word, self.nodes) + 1)
-            lines.append(line)
-            column.add(words[-1])
-
-        def locate(row: int) -> str:
-            return f"{source.name}, line {lines[row]}"
-
-        costs = column.settle(locate, self.draft.notes)
-        check_weights(costs, locate)
-        self.node_costs = {
-            node: int(cost) if cost.is_integer() else cost
-            for node, cost in zip(nodes, costs.tolist(), strict=True)
-        }
+            in_turn = len(words) == 2
+            word = str(len(written) + 1) if in_turn else words[1]
+            written.append((source.node(line, word, self.nodes) + 1, line, words[-1]))
+        if in_turn and len(written) < len(self.nodes):
+            raise source.error(
+                written[-1][1],
+                f"only {len(written):,} of {len(self.nodes):,} nodes have a weight. Give one for "
+                "each, or write 'NW node cost'.",
+            )
+        self.draft.node_costs = settle_node_costs(source, written, self.draft.notes)

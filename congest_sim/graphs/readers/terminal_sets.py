@@ -1,8 +1,9 @@
 """N/E/S: `N n`, then `E u v weight` for each edge and `S v1 v2 …` for each set. Nodes from 0."""
 
+from collections.abc import Iterator
+
 from congest_sim.errors import InputError
-from congest_sim.graphs.draft import Draft
-from congest_sim.graphs.graph import Instance
+from congest_sim.graphs.draft import Draft, EdgeRow
 from congest_sim.graphs.readers.source import Source
 
 
@@ -13,8 +14,7 @@ def recognises(source: Source) -> bool:
     return False
 
 
-def read(source: Source, weight: str | None) -> Instance:
-    draft = Draft(source.name)
+def scan(source: Source, weight: str | None, draft: Draft) -> Iterator[EdgeRow]:
     draft.choose_weight(["weight"], weight)
     nodes: range | None = None
     groups = []
@@ -27,7 +27,7 @@ def read(source: Source, weight: str | None) -> Instance:
                 raise source.error(line, "this comes before the number of nodes. Put 'N n' first.")
         elif keyword == "e" and len(words) == 4:
             a, b = source.node(line, words[1], nodes), source.node(line, words[2], nodes)
-            draft.add(a, b, words[3], line)
+            yield a, b, words[3], line
         elif keyword == "s" and len(words) > 1:
             groups.append([source.node(line, word, nodes) for word in words[1:]])
         else:
@@ -37,6 +37,4 @@ def read(source: Source, weight: str | None) -> Instance:
             f"{source.name}: there is no terminal set. If the file is not cut short, add a line "
             "'S v1 v2 …'."
         )
-    instance = draft.finish()
-    instance.groups = groups
-    return instance
+    draft.groups = groups
