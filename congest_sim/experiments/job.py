@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ from ..engine.asynchronous.conditions import Asynchrony
 from ..engine.asynchronous.keys import choose_engine, read_asynchrony
 from ..engine.wiring import Array
 from ..errors import InputError, suggest
-from ..graphs import Instance, from_edges, generate, load_topology, read_file
+from ..graphs import Instance, from_edges, generate, load_topology, read_demands, read_file
 from ..problems import problem_class
 from ..problems.base import Problem
 from ..problems.demands import FORMS, form_in_file
@@ -126,13 +126,27 @@ def build_graph(scenario: Scenario) -> Instance:
 
 def natural_kind(scenario: Scenario, instance: Instance) -> str | None:
     """The kind that the scenario names, or that its keys or its graph's demands stand for."""
+    if scenario.problem.kind:
+        return scenario.problem.kind
     present = [*scenario.problem.keys]
     if not {*present} & {*_KIND_BY_KEY}:
+        if "file" in present:
+            instance = _with_demands(scenario, instance)
         present = [form_in_file(instance) or ""]
     if instance.node_costs is not None and {*present} & {*FORMS}:
         present.append("node_costs")
-    by_key = (kind for key, kind in _KIND_BY_KEY.items() if key in present)
-    return scenario.problem.kind or next(by_key, None)
+    return next((kind for key, kind in _KIND_BY_KEY.items() if key in present), None)
+
+
+def _with_demands(scenario: Scenario, instance: Instance) -> Instance:
+    """The demands in problem.file replace the graph's own. The notes are those on that file."""
+    given = scenario.problem.keys
+    for key in given.keys() & {*FORMS, "random", "clients", "sources", "targets"}:
+        raise InputError(f"problem.file: problem.{key} is given as well. Keep one of them.")
+    if not isinstance(path := given["file"], str):
+        raise InputError(f'problem.file: {path!r:.60} is not a path. Write it as "demands.csv".')
+    read = read_demands(path, instance.graph)
+    return replace(instance, notes=read.notes, **{form: getattr(read, form) for form in FORMS})
 
 
 def choose_kind(scenario: Scenario, instance: Instance, algorithm: Algorithm | None) -> str:
@@ -149,9 +163,16 @@ def choose_kind(scenario: Scenario, instance: Instance, algorithm: Algorithm | N
 
 def build_problem(scenario: Scenario, instance: Instance, kind: str, note: Note) -> Problem:
     cls, given = problem_class(kind), scenario.problem.keys
+    if given.pop("file", None) is not None:
+        if "terminals" in cls.keys:
+            instance = _with_demands(scenario, instance)
+            for text in instance.notes:
+                note(text)
+        else:
+            note(f"{kind} takes no terminals, pairs or groups, so problem.file was not read.")
     for key in given:
         if key not in cls.keys:
-            hint = suggest(key, ["kind", *cls.keys])
+            hint = suggest(key, ["kind", *cls.keys, *["file"] * ("terminals" in cls.keys)])
             raise InputError(f"unknown key problem.{key} for {kind}. {hint}")
     if isinstance(given.get("function"), str):
         given["function"] = load_object(given["function"], "problem.function")

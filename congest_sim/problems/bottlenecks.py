@@ -19,7 +19,7 @@ MOST_WORDS = 1_000_000
 class Farness(ShortestPaths):
     kind = "farness"
     summary = "The sum of each node's distances in hops to all the sources that it can reach."
-    keys = ("sources", "source", "random")
+    keys = ("sources", "source", "random")  # type: ignore[assignment]
     output = "farness"
     in_weight_units = False
 
