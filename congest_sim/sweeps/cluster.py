@@ -1,6 +1,7 @@
 """Runs on a Dask cluster, whose workers need congest-sim but not the user's files."""
 
 import threading
+import warnings
 from collections import deque
 from collections.abc import Generator, Mapping, Sequence
 from concurrent.futures import CancelledError
@@ -54,7 +55,9 @@ def on_cluster(
 
     try:
         # As a task's result, a parcel is sent once and outlives the workers that hold it.
-        parcels = {ref: client.submit(dict, pack(files[ref]), pure=False) for ref in files}
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            parcels = {ref: client.submit(dict, pack(files[ref]), pure=False) for ref in files}
         suspects = []
         for run, outcome in _gather(client, runs, parcels, IN_FLIGHT):
             if outcome is DIED:

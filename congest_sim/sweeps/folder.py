@@ -81,8 +81,9 @@ class SweepFolder:
     def write_table(self) -> None:
         rows, last = self.table, ["seconds", "error"]
         first = ["run", *self.keys, *_SETTING, *_FINDINGS]
-        columns = dict.fromkeys([*first, *(key for row in rows for key in row if key not in last)])
-        header = [*columns, *last]
+        others = dict.fromkeys(key for row in rows for key in row if key not in last)
+        by_prefix = sorted(others, key=lambda key: key.rpartition(".")[0])
+        header = [*dict.fromkeys([*first, *by_prefix]), *last]
         write_csv(self.path / TABLE, header, ([row.get(key) for key in header] for row in rows))
 
     def _read_row(self, file: Path) -> Row | None:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..experiments.inputs import Tables
+from ..experiments.user_code import names_code
 from ..graphs import read_text
 
 _KEYS = ("graph.file", "problem.file", "problem.function", "algorithm")
@@ -38,7 +39,7 @@ def references(tables: Tables) -> list[Reference]:
         value = (tables.get(section, {}) if section else tables).get(name)
         if isinstance(value, str) and name == "file":
             found.append(Reference(key, value))
-        elif isinstance(value, str) and ".py" in value.lower():
+        elif isinstance(value, str) and names_code(value):
             path, colon, member = value.rpartition(":")
             named = member.isidentifier()
             found.append(Reference(key, path, colon + member) if named else Reference(key, value))

@@ -1,10 +1,13 @@
 """One run of a sweep, as a worker does it."""
 
 import traceback
+from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from math import inf
 from typing import Any, Literal
 
+from ..engine.compiled.cache import NotCompilable
 from ..engine.settings import Observer
 from ..errors import InputError, RunError
 from ..experiments.inputs import Tables
@@ -14,6 +17,10 @@ from ..experiments.runner import execute
 from ..experiments.scenario import Scenario
 
 Status = Literal["ok", "wrong", "failed", "refused", "crashed"]
+
+PATIENCE = 3.0  # seconds on the python engine, after which a worker compiles an algorithm
+
+_interpreted: defaultdict[str | None, float] = defaultdict(float)
 
 # Which engine `auto` picks depends on the worker's cache, and changes nothing but the time.
 _LEFT_OUT = {"format", "seed", "engine", "version", "verified", "error"}
@@ -40,7 +47,7 @@ DIED = Outcome("crashed", "its worker died, perhaps for lack of memory. Use fewe
 def perform(tables: Tables) -> Outcome:
     """Run a scenario. Whatever goes wrong becomes an outcome."""
     try:
-        data = execute(prepare(Scenario.of(tables), Observer().note)).data
+        data = _result(Scenario.of(tables))
     except InputError as error:
         return Outcome("refused", str(error))
     except RunError as error:
@@ -54,6 +61,22 @@ def perform(tables: Tables) -> Outcome:
     return Outcome(status, data.get("error", ""), plain(_measures(data)), data["notes"])
 
 
+def _result(scenario: Scenario) -> dict[str, Any]:
+    """`auto` weighs compiling against one run, but in a sweep all later runs gain from it too."""
+    job = prepare(scenario, Observer().note)
+    name, is_auto = job.scenario.algorithm, job.scenario.engine == "auto"
+    if is_auto and _interpreted[name] > PATIENCE:
+        try:
+            compiled = job.scenario.model_copy(update={"engine": "compiled"})
+            return execute(replace(job, scenario=compiled)).data
+        except NotCompilable:
+            _interpreted[name] = -inf
+    data = execute(job).data
+    if is_auto and data["engine"] == "python":
+        _interpreted[name] += data["seconds"]["simulate"]
+    return data
+
+
 def _measures(data: Mapping[str, Any]) -> dict[str, Any]:
     """Every single value in a result, under a flat name."""
     merged = {**data["graph"], **data, **data["solution"]}
@@ -62,6 +85,8 @@ def _measures(data: Mapping[str, Any]) -> dict[str, Any]:
         for key, value in merged.items()
         if key not in _LEFT_OUT and not isinstance(value, Mapping | list | tuple)
     }
+    if family := data["scenario"]["graph"].get("family"):
+        measures["family"] = family
     measures |= {f"demands.{name}": count for name, count in data["demands"].items()}
     measures |= {f"rounds.{step['name']}": step["rounds"] for step in data["steps"]}
     return measures | {"seconds": round(sum(data["seconds"].values()), 3)}

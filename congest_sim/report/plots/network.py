@@ -10,7 +10,6 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.legend_handler import HandlerTuple
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
 from ...engine.wiring import Array
@@ -64,7 +63,7 @@ def congestion_figure(scene: Scene) -> Figure:
     fine, edges = _fineness(scene), np.argsort(scene.load, kind="stable")[-MOST_EDGES:]
     load = scene.load[edges]
     low, high = int(load[load > 0].min()), int(load.max())
-    scale = LogNorm(low, high) if high >= 10 * low else Normalize(0, high)
+    scale = LogNorm(low, high) if high >= 10 * np.median(load[load > 0]) else Normalize(0, high)
     colours = ListedColormap(colormaps["viridis_r"](np.linspace(0.06, 1, SHADES)))
     shade = np.minimum(np.asarray(scale(np.maximum(load, low))) * SHADES, SHADES - 1).astype(int)
     _draw_edges(axes, scene, edges[load == 0], color=_FAINT, linewidth=max(0.1, 0.4 * fine))
@@ -167,7 +166,7 @@ def _draw_labels(figure: Figure, axes: Axes, scene: Scene, nodes: list[int]) -> 
                 fontsize=6.5,
                 zorder=6,
                 in_layout=False,
-                path_effects=[withStroke(linewidth=1.5, foreground="white")],
+                bbox={"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.2},
             )
             box = label.get_window_extent()
             label.remove()

@@ -11,15 +11,16 @@ from matplotlib.ticker import MaxNLocator
 from .style import COLOURS, GREY, add_legend, literal, new_figure, plain_ticks
 
 Steps = Mapping[str, float]
+Bars = tuple[str, Sequence[tuple[str, Steps]]]
 
-_GAP = 0.5  # between groups of bars, in bars
+_GAP = 1.4  # for a group's heading, in bars
 
 
-def steps_figure(groups: Sequence[Sequence[tuple[str, Steps]]], unit: str, title: str) -> Figure:
-    """A labelled horizontal bar for each item of each group."""
-    bars = [bar for group in groups for bar in group]
-    gap = _GAP if len(bars) > len(groups) else 0
-    places = np.arange(len(bars)) + gap * np.repeat(range(len(groups)), [*map(len, groups)])
+def steps_figure(groups: Sequence[Bars], unit: str, title: str) -> Figure:
+    """Labelled horizontal bars, in groups. Several groups each get their heading."""
+    bars = [bar for _, group in groups for bar in group]
+    gap, sizes = _GAP * (len(groups) > 1), [len(group) for _, group in groups]
+    places = np.arange(len(bars)) + gap * np.repeat(range(1, len(groups) + 1), sizes)
     figure = new_figure(0.85 + 0.135 * (places[-1] + 1))
     axes = figure.add_subplot(xlabel=unit)
     ends, entries = np.zeros(len(bars)), []
@@ -30,13 +31,15 @@ def steps_figure(groups: Sequence[Sequence[tuple[str, Steps]]], unit: str, title
     for place, end in zip(places, ends, strict=True):
         total = f" {end:,.0f}" if end >= 100 else f" {end:.3g}"
         axes.text(end, place, total, va="center_baseline", color=GREY, fontsize=6.5)
+    if gap:
+        for (heading, _), place in zip(groups, places[np.cumsum(sizes) - sizes], strict=True):
+            axes.text(0, place - 0.65, f" {literal(heading, 34)}", fontsize=7)
     axes.set_yticks(places, [literal(label, 30) for label, _ in bars])
     axes.set(ylim=(places[-1] + 0.7, -0.7), xlim=(0, 1.02 * max(ends.max(), 1e-9)))
     axes.tick_params(axis="y", length=0)
-    axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     plain_ticks(axes.xaxis)
-    if title:
-        figure.suptitle(title, fontsize=8)
+    axes.set_title(title)
     add_legend(figure, entries)
     return figure
 
@@ -44,7 +47,7 @@ def steps_figure(groups: Sequence[Sequence[tuple[str, Steps]]], unit: str, title
 def phases_figure(phases: Sequence[Steps], title: str) -> Figure:
     """A column for each phase of one run, from phase 0."""
     if len(phases) == 1:
-        return steps_figure([[("", steps) for steps in phases]], "rounds", title)
+        return steps_figure([("", [("", phases[0])])], "rounds", title)
     figure = new_figure(2.2)
     axes = figure.add_subplot(xlabel="phase", ylabel="rounds")
     axes.set_title(title)

@@ -50,11 +50,11 @@ class SweepFigures:
         self, keys: Sequence[str], rows: Sequence[Row], note: Callable[[str], None]
     ) -> None:
         self._note = note
-        self._rows = [_with_ratio(row) for row in rows if row["verified"]]
-        self._timed = [row for row in self._rows if row.get("rounds")]
+        self._rows = [_drawable(row) for row in rows if row["verified"]]
+        self._timed = [row for row in self._rows if row["rounds"]]
         self._keys = [key for key in keys if key != "seed" and len(group(rows, [key])) > 1]
         self._size = [key for key in _SIZE_KEYS if key in self._keys][:1]
-        self._by_size = split(self._timed, self._keys, self._size)
+        self._by_size = self._with_rounds(self._size)
         self._omitted = len(rows) - len(self._rows)
 
     def exponents(self) -> list[Exponent]:
@@ -79,7 +79,7 @@ class SweepFigures:
             yield "rounds", scaling_figure(shown, "sqrt_n_plus_d", title)
             yield "rounds-n", scaling_figure(shown, "n", title)
         else:
-            shown = self._first(split(self._timed, self._keys, [main]), "rounds")
+            shown = self._first(self._with_rounds([main]), "rounds")
             yield "rounds", key_figure(shown, main, ["rounds"], title)
         if self._timed:
             yield "steps", self._steps(title)
@@ -89,6 +89,11 @@ class SweepFigures:
         if quality and main != EPSILON:
             shown = self._first(split(self._rows, self._keys, [main]), "cost")
             yield "cost", key_figure(shown, main, quality, title)
+
+    def _with_rounds(self, along: list[str]) -> list[Series]:
+        """Split before dropping any, so that a series has the same colour in every figure."""
+        timed = (series.having("rounds") for series in split(self._rows, self._keys, along))
+        return [series for series in timed if series.points]
 
     def _main_key(self) -> str:
         """The size if it is swept, or else ε, or else the first key with numbers, or else any."""
@@ -105,12 +110,14 @@ class SweepFigures:
 
     def _title(self) -> str:
         """What all runs have in common."""
-        first = self._rows[0]
         shared = {
-            key for key in ("algorithm", "problem", "n") if len(group(self._rows, [key])) == 1
+            key: value
+            for key in ("algorithm", "problem", "family", "n")
+            if isinstance(value := self._rows[0].get(key), str | int)
+            and all(row.get(key) == value for row in self._rows)
         }
-        words = [str(first[key]) for key in ("algorithm", "problem") if key in shared]
-        return literal(" on ".join(words) + f", n = {first['n']:,}" * ("n" in shared)).lstrip(", ")
+        words = (f"n = {value:,}" if key == "n" else str(value) for key, value in shared.items())
+        return literal(", ".join(words))
 
     def _first(self, all_series: list[Series], figure: str) -> list[Series]:
         if len(all_series) > MAX_SERIES:
@@ -119,23 +126,30 @@ class SweepFigures:
 
     def _steps(self, title: str) -> Figure:
         """Bars of different sizes are only comparable in units of √n + D."""
-        main = self._main_key()
-        order = [key for key in self._keys if key != main] + [main] * (main in self._keys)
-        groups = [series.points for series in split(self._timed, self._keys, [main])]
-        if (count := sum(map(len, groups))) > MAX_BARS:
-            each = max(1, MAX_BARS // len(groups))
-            groups = [points[-each:] for points in groups[:MAX_BARS]]
-            self._note(f"The steps figure shows {sum(map(len, groups))} of {count:,} bars.")
+        main = [self._main_key()]
+        all_series = self._with_rounds(main)
+        each = max(1, MAX_BARS // len(all_series))
         bars = [
-            [(describe(rows[0], order), _mean_steps(rows, bool(self._size))) for rows in points]
-            for points in groups
+            (
+                series.label,
+                [
+                    (describe(rows[0], main), _mean_steps(rows, bool(self._size)))
+                    for rows in series.points[-each:]
+                ],
+            )
+            for series in all_series[:MAX_BARS]
         ]
+        shown, count = sum(len(some) for _, some in bars), len(group(self._timed, self._keys))
+        if shown < count:
+            self._note(f"The steps figure shows {shown} of {count:,} bars.")
         return steps_figure(bars, f"rounds / ({SQRT_N_PLUS_D})" if self._size else "rounds", title)
 
 
-def _with_ratio(row: Row) -> Row:
+def _drawable(row: Row) -> Row:
+    """With cost / lower bound as "ratio", and without 0 rounds, which no log axis can show."""
     bound = row.get("lower_bound")
-    return {**row, "ratio": row["cost"] / bound} if bound else row
+    ratio = {"ratio": row["cost"] / bound} if bound and "cost" in row else {}
+    return {**row, **ratio, "rounds": row.get("rounds") or None}
 
 
 def _mean_steps(rows: Sequence[Row], relative: bool) -> dict[str, float]:
