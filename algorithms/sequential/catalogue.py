@@ -3,6 +3,8 @@
 from congest_sim import Centralised
 
 from ..shell.evaluators import EVALUATORS
+from ..shell.pram import shell_pram
+from ..shell.streaming import shell_streaming
 from .boosted_sampling import boosted_sampling
 from .exact import exact
 from .goemans_williamson import goemans_williamson
@@ -16,6 +18,13 @@ PROPER = (*EVALUATORS, "fpc")
 STEINER = ("steiner-tree", "sf-ic", "sf-cic", "sf-cr", "sf-scr")
 
 YARDSTICKS = (
+    Centralised("shell-pram", "The same in array steps, with work and depth", PROPER, shell_pram),
+    Centralised(
+        "shell-streaming",
+        "The same in passes over the edges, holding O(n) words",
+        PROPER,
+        shell_streaming,
+    ),
     Centralised("gw", "Goemans-Williamson: a 2-approximation", PROPER, goemans_williamson),
     Centralised(
         "gluttonous", "Joins the closest unmet terminals, mates or not", STEINER, gluttonous
