@@ -1,0 +1,48 @@
+"""congest-sim compare"""
+
+from pathlib import Path
+
+import click
+
+from ..errors import RunError
+from ..experiments.comparison import compare
+from ..experiments.result import to_json
+from ..files import write_atomically
+from ..report.comparison import comparison_table, save_table
+from ..report.terminal import console, note, say, show
+from .options import Choice, json_option, scenario_options
+
+
+@click.command("compare")
+@scenario_options()
+@json_option
+@click.option("--only", metavar="A,B,…", default="", help="Run just these algorithms.")
+@click.option("--out", metavar="DIR", type=Path, help="Save the results, table and chart here.")
+def command(choice: Choice, as_json: bool, only: str, out: Path | None) -> None:
+    """Run every algorithm that fits the input, and compare them.
+
+    Each has 60 seconds, or what --set options.time_limit=SECONDS gives. Your own --algorithm
+    FILE.py:NAME is one more row.
+    """
+    scenario = choice.scenario()
+    if out:
+        out.mkdir(parents=True, exist_ok=True)
+
+    def starting(name: str) -> None:
+        if console(stderr=True).is_terminal:
+            say("running", name)
+
+    comparison = compare(scenario, note, only.lower().replace(",", " ").split(), starting)
+    if as_json:
+        click.echo(to_json(comparison))
+    else:
+        show(comparison_table(comparison))
+    if out:
+        from ..report.comparison_chart import save_chart
+
+        write_atomically(out / "comparison.json", to_json(comparison) + "\n")
+        save_table(comparison, out / "comparison.csv")
+        save_chart(comparison, out, "comparison")
+    faulty = [r["algorithm"] for r in comparison["results"] if r["status"] in ("wrong", "failed")]
+    if faulty:
+        raise RunError(f"no right answer from {', '.join(faulty)}. Use `run` to see more.")

@@ -1,0 +1,70 @@
+"""A comparison of algorithms as a table."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from rich.console import Group, RenderableType
+
+from .csv_text import write_csv
+from .summary import counts, graph_fact
+from .terminal import facts, number, table, text
+
+COLUMNS = ("algorithm", "status", "cost", "ratio", "guarantee", "rounds", "seconds")
+
+
+def figures(result: Mapping[str, Any]) -> dict[str, Any]:
+    """One result's entry in each of COLUMNS, or None."""
+    solution = result["solution"]
+    unproven = result["status"] == "ok" and solution.get("optimal") is False
+    return {
+        "algorithm": Path(result["algorithm"]).name,
+        "status": solution["status"] if unproven else result["status"],
+        "cost": solution.get("cost"),
+        "ratio": result["ratio"],
+        "guarantee": solution.get("guarantee"),
+        "rounds": result["rounds"],
+        "seconds": result.get("seconds", {}).get("simulate"),
+    }
+
+
+def reference_name(comparison: Mapping[str, Any]) -> str:
+    reference = comparison["reference"]
+    return "optimum" if reference and reference["optimal"] else "best lower bound"
+
+
+def comparison_table(comparison: Mapping[str, Any]) -> RenderableType:
+    results, reference = comparison["results"], comparison["reference"]
+    setting = [
+        (
+            "problem",
+            ", ".join(filter(None, [results[0]["problem"], counts(results[0]["demands"])])),
+        ),
+        ("graph", graph_fact(results[0]["graph"])),
+    ]
+    if reference:
+        setting.append((reference_name(comparison), number(reference["value"])))
+    rows = [figures(result) for result in results]
+    shown = [name for name in COLUMNS if any(row[name] is not None for row in rows)]
+    formats = {"ratio": ".3f", "guarantee": ",.4g", "seconds": ",.3f"}
+    cells = [
+        [
+            row[name]
+            if row[name] is None or name not in formats
+            else format(row[name], formats[name])
+            for name in shown
+        ]
+        for row in rows
+    ]
+    errors = [
+        text(f"{row['algorithm']}: {result['error']}")
+        for row, result in zip(rows, results, strict=True)
+        if "error" in result
+    ]
+    return Group(
+        facts(setting), "", table(shown, cells, words=2), *([""] if errors else []), *errors
+    )
+
+
+def save_table(comparison: Mapping[str, Any], path: Path) -> None:
+    write_csv(path, COLUMNS, (figures(result).values() for result in comparison["results"]))
