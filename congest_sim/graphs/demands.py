@@ -35,20 +35,23 @@ def read_demands(path: str | PathLike[str], graph: Graph) -> Instance:
     """
     text, notes = read_noted_text(path)
     source, nodes = Source(str(path), text), _Nodes(graph)
-    rows = list(table.rows_of(source, _separator(source, nodes)))
-    start = _first_demand(rows, nodes)
+    separator = _separator(source, nodes)
+    rows = list(table.rows_of(source, separator))
+    start = _first_demand(rows, separator, nodes)
     if start == len(rows):
         raise InputError(
             f"{path}: no row names a node of the graph. Add a row for each terminal, pair or group."
         )
     header = rows[start - 1][1] if start else []
+    known_header = _is_known_header(header, separator)
+    if separator == table.BLANKS and not known_header:
+        header = []
     notes += [
         f"Line {line} of the demands was read as a heading: {shorten(' '.join(cells).strip())!r}."
-        for line, cells in rows[:start]
-        if not (cells is header and _is_known_header(cells))
+        for line, cells in rows[: start - known_header]
     ]
     body = [row for row in rows[start:] if row[1] != header]
-    sets, grouped = _sets(source, body, header, nodes)
+    sets, grouped = _sets(source, body, header, nodes, notes)
     instance = Instance(graph, notes)
     sizes = {len(members) for members in sets}
     if sizes == {1} and not grouped:
@@ -90,8 +93,10 @@ class _Nodes:
         return label
 
     def resembles(self, cell: str) -> bool:
-        labels = map(str, self.graph.labels[:_MOST_LABELS_TO_COMPARE])
-        return bool(get_close_matches(cell, list(labels), n=1, cutoff=0.8))
+        if isinstance(self.graph.labels, range):
+            return False
+        labels = list(islice(self._folded, _MOST_LABELS_TO_COMPARE))
+        return bool(get_close_matches(table.folded(cell), labels, n=1, cutoff=0.8))
 
     @cached_property
     def _folded(self) -> dict[str, int | None]:
@@ -112,40 +117,43 @@ def _separator(source: Source, nodes: _Nodes) -> str:
                 known = sum(nodes.find(cell) is not None for cell in cells)
                 found += known if 2 * known >= len(cells) or separator != table.BLANKS else 0
                 missed += len(cells) - known
-                headers += _is_known_header(cells)
+                headers += _is_known_header(cells, separator)
         return found, min(headers, 1), -missed
 
     return table.declared_separator(source) or max(table.SEPARATORS, key=score)
 
 
-def _is_known_header(cells: list[str]) -> bool:
-    named = any(name_key(cell) in _NODE_COLUMNS for cell in cells)
-    return table.end_columns(cells) is not None or (named and len(cells) <= 8)
+def _is_known_header(cells: list[str], separator: str) -> bool:
+    if table.end_columns(cells):
+        return True
+    keys = [name_key(cell) for cell in cells]
+    # Between blanks, `Terminal pairs` is a title.
+    all_known = separator != table.BLANKS or {*keys} <= {*_NODE_COLUMNS, *_OTHER_COLUMNS}
+    return all_known and any(key in _NODE_COLUMNS for key in keys)
 
 
-def _first_demand(rows: list[Row], nodes: _Nodes) -> int:
-    """Headings are the rows at the top that are not nodes, nor numbers, nor mistyped nodes."""
-    start = 0
-    for _, cells in rows[:_MOST_TITLE_ROWS]:
+def _first_demand(rows: list[Row], separator: str, nodes: _Nodes) -> int:
+    """Below a header with known names, or else below the rows that look like no demand."""
+    start = below_header = 0
+    for place, (_, cells) in enumerate(rows[:_MOST_TITLE_ROWS]):
         filled = [cell for cell in cells if cell]
         known = sum(nodes.find(cell) is not None for cell in filled)
-        if _is_known_header(cells) and not known:
+        if not known and _is_known_header(cells, separator):
+            below_header = place + 1
+        elif known == len(filled) or (known and below_header):
+            break
+        elif place == start and 2 * known < len(filled) and not _may_be_mistyped(filled, nodes):
             start += 1
-            continue
-        if 2 * known >= len(filled) or all(as_number(cell) is not None for cell in filled):
-            break
-        if start and _is_known_header(rows[start - 1][1]) and (known or len(filled) < 3):
-            later = (row for _, row in rows[start : start + 2])
-            if not any(map(_is_known_header, later)):
-                break
-        if any(nodes.resembles(cell) for cell in filled if as_number(cell) is None):
-            break
-        start += 1
-    return start
+    return below_header or start
+
+
+def _may_be_mistyped(cells: list[str], nodes: _Nodes) -> bool:
+    words = [cell for cell in cells if as_number(cell) is None]
+    return not words or (len(words) < 10 and any(map(nodes.resembles, words)))
 
 
 def _sets(
-    source: Source, body: list[Row], header: list[str], nodes: _Nodes
+    source: Source, body: list[Row], header: list[str], nodes: _Nodes, notes: list[str]
 ) -> tuple[list[list[Hashable]], bool]:
     """The nodes of each demand, and whether a column gathered them into groups."""
     keys = [name_key(cell) for cell in header]
@@ -161,6 +169,10 @@ def _sets(
     else:
         group = None
     skipped = {place for place, key in enumerate(keys) if key in _OTHER_COLUMNS and len(keys) > 1}
+    if columns is not None:
+        skipped = set(range(len(header))) - {*columns, group}
+    if unused := [header[place] for place in sorted(skipped) if header[place]]:
+        notes.append(f"These columns of the demands were not used: {shorten(', '.join(unused))}.")
 
     sets: dict[object, list[Hashable]] = {}
     for line, cells in body:
@@ -178,4 +190,4 @@ def _sets(
 
 def _numbers_more_nodes(keys: list[str]) -> bool:
     """Whether `node1, node2` or `a, b` goes on to a third node."""
-    return any(re.fullmatch(r"(node|vertex|id)?[3c]", key) for key in keys)
+    return any(table.column_key(key) in ("3", "c") for key in keys)

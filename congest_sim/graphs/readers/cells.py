@@ -37,7 +37,7 @@ _ENDS = (
     ("i", "j"),
     ("1", "2"),
 )
-_FILLER = re.compile(r"node|vertex|id$|^id|name$")
+_FILLER = re.compile(r"node|vertex|terminal|id$|^id|name$")
 
 
 def rows_of(source: Source, separator: str) -> Iterator[Row]:
@@ -67,7 +67,7 @@ def find_separator(source: Source) -> str:
     for separator in SEPARATORS[:-1]:
         if 2 * sum(separator in line.strip() for line in lines) < max(1, len(lines)):
             continue
-        if separator == "\t" and width and _tabs_only_align(lines, words):
+        if separator == "\t" and width and (_tabs_only_align(lines, words) or _mixed(source)):
             continue
         if separator == "," and all(map(_commas_are_decimal, words)):
             continue
@@ -79,11 +79,16 @@ def end_columns(cells: list[str]) -> tuple[int, int] | None:
     """The columns that a header names as the two ends, such as `from` and `to`."""
     if any(as_number(cell) is not None for cell in cells):
         return None
-    keys = [_FILLER.sub("", name_key(cell)) for cell in cells]
+    keys = [column_key(cell) for cell in cells]
     for tail, head in _ENDS:
         if tail in keys and head in keys:
             return keys.index(tail), keys.index(head)
     return None
+
+
+def column_key(name: str) -> str:
+    """`FromNodeId` as `from`, and `Node 1` as `1`."""
+    return _FILLER.sub("", name_key(name))
 
 
 def usual_width(rows: list[list[str]]) -> int:
@@ -101,11 +106,24 @@ def is_comment(line: str) -> bool:
     return line.lstrip(" ")[:1] in ("#", "%")
 
 
+def _first_lines(source: Source) -> list[str]:
+    filled = (line for line in source.lines() if line.strip() and not is_comment(line))
+    return [line.partition(" # ")[0] for line in islice(filled, SAMPLE)]
+
+
 def _body(source: Source) -> list[str]:
     """The later half of the first lines, which is clear of titles."""
-    filled = (line for line in source.lines() if line.strip() and not is_comment(line))
-    lines = [line.partition(" # ")[0] for line in islice(filled, SAMPLE)]
+    lines = _first_lines(source)
     return lines[len(lines) // 2 :]
+
+
+def _mixed(source: Source) -> bool:
+    """Whether some rows have blanks just where the others have tabs."""
+    lines = [line.strip() for line in _first_lines(source)]
+    tabbed = [line for line in lines if "\t" in line]
+    same_words = all(line.split() == line.split("\t") for line in tabbed)
+    shapes = {tuple(as_number(word) is None for word in line.split()) for line in lines}
+    return same_words and len(tabbed) < len(lines) and len(shapes) == 1
 
 
 def _tabs_only_align(lines: list[str], words: list[list[str]]) -> bool:

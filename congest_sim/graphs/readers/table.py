@@ -75,11 +75,17 @@ def scan(source: Source, weight: str | None, draft: Draft) -> Iterator[EdgeRow]:
 def _spread_attributes(source: Source) -> Iterator[Row]:
     """NetworkX's `a b {'weight': 3}` as a header and a column for each attribute."""
     names = list(dict.fromkeys(name for name, _ in _ATTRIBUTE.findall(source.text[:50_000])))
-    yield 0, ["source", "target", *names]
+    header = ["source", "target", *names]
     for line, words in source.rows():
         text = " ".join(words[2:])
         if not (text.startswith("{") and text.endswith("}")):
-            raise source.unexpected(line, words, "\"a b {'weight': 3}\"")
+            if not header or "{" in text:
+                raise source.unexpected(line, words, "\"a b {'weight': 3}\"")
+            yield line, [" ".join(words)]
+            continue
+        if header:
+            yield 0, header
+            header = []
         values = dict(_ATTRIBUTE.findall(text))
         yield line, words[:2] + [values.get(name, "") for name in names]
 

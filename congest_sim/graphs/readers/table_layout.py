@@ -7,7 +7,13 @@ from itertools import takewhile
 from congest_sim.errors import InputError
 from congest_sim.graphs.draft import WEIGHT_NAMES, name_key
 from congest_sim.graphs.number_column import as_number
-from congest_sim.graphs.readers.cells import BLANKS, end_columns, is_comment, usual_width
+from congest_sim.graphs.readers.cells import (
+    BLANKS,
+    column_key,
+    end_columns,
+    is_comment,
+    usual_width,
+)
 from congest_sim.graphs.readers.source import Row, Source, shorten
 
 _MOST_TITLE_ROWS = 20
@@ -44,14 +50,16 @@ def find_layout(source: Source, sample: list[Row], separator: str, wanted: str |
         raise source.unexpected(*sample[start], "two nodes on each line, or use a graph format")
 
     ends = end_columns(header) if header else None
-    if ends is None:
+    guessed = ends is None or (header is not None and _is_short(header[ends[0]]))
+    if guessed:
         _refuse_matrix(source, sample[start][0], body)
+    if ends is None:
         filled = [place for place in range(width) if any(_cell(row, place) for row in body)]
         if header and len(filled) > 2 and name_key(header[filled[0]]) in _ROW_NUMBERS:
             del filled[0]
         ends = (filled[0], filled[1]) if len(filled) > 1 else (0, 1)
-        if header:
-            notes.append(f"The ends of the edges are '{header[ends[0]]}' and '{header[ends[1]]}'.")
+    if header and guessed:
+        notes.append(f"The ends of the edges are '{header[ends[0]]}' and '{header[ends[1]]}'.")
     names = header or [f"column {place + 1}" for place in range(width)]
     numeric = _numeric_columns(names, ends, body, wanted)
     return Layout(
@@ -70,24 +78,38 @@ def _find_header(sample: list[Row]) -> tuple[int, list[str] | None]:
     late = rows[len(rows) // 2 :]
     width = usual_width(late)
     numeric = [
-        place for place in range(width) if all(_is_number(_cell(row, place)) for row in late)
+        place
+        for place in range(width)
+        if 2 * sum(_is_number(_cell(row, place)) for row in late) > len(late)
     ]
     start = 0
     for place, cells in enumerate(rows[:_MOST_TITLE_ROWS]):
         below = {cell for row in rows[place + 1 :] if row != cells for cell in row}
-        if ends := end_columns(cells):
-            names = [cells[end] for end in ends]
-            recur = sum(name in below for name in names)
-            # `u v` or `a b` may as well be an edge, so short names need more to speak for them.
-            if recur < 2 if min(map(len, names)) > 1 else not recur and numeric:
-                return place + 1, cells
+        if _names_the_ends(cells, below, bool(numeric)):
+            return place + 1, cells
         if place == start and place + 1 < len(rows) and _is_no_edge(cells, width, numeric, below):
             start += 1
-        elif place == start and numeric and len(cells) == width:
+        elif len(cells) == width and (below & {*cells[:2]} or all(map(_is_number, cells[:2]))):
             break
     above = rows[start - 1] if start else []
     is_header = len(above) == width and not any(map(_is_number, above))
     return start, above if is_header else None
+
+
+def _names_the_ends(cells: list[str], below: set[str], numbers_below: bool) -> bool:
+    """Whether this is a header such as `from to`, and not an edge between nodes so called."""
+    ends = end_columns(cells)
+    if ends is None:
+        return False
+    recurring = sum(cells[end] in below for end in ends)
+    if not _is_short(cells[ends[0]]):
+        return numbers_below or recurring < 2
+    return not recurring and (numbers_below or not any(map(_is_short, below)))
+
+
+def _is_short(name: str) -> bool:
+    """As `u` and `node1` are, which name nodes as often as columns."""
+    return len(key := column_key(name)) == 1 or key.isdecimal()
 
 
 def _is_no_edge(cells: list[str], width: int, numeric: list[int], below: set[str]) -> bool:
@@ -113,6 +135,8 @@ def _join_units(header: list[str]) -> list[str]:
 
 
 def _refuse_matrix(source: Source, line: int, body: list[list[str]]) -> None:
+    if not body[0][0] and len(body) == len(body[0]) > 1:  # the row of the columns' names
+        body = body[1:]
     shift = 0 if _is_number(body[0][0]) else 1
     square = [[as_number(cell) for cell in row[shift:]] for row in body]
     size = len(square)

@@ -1,0 +1,36 @@
+import pytest
+
+from congest_sim import InputError
+from congest_sim.graphs import read_file
+
+
+@pytest.fixture
+def save(tmp_path):
+    """Writes text or bytes to a file whose name says nothing of its format."""
+
+    def save(content):
+        path = tmp_path / "input"
+        path.unlink(missing_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return save
+
+
+@pytest.fixture
+def read(save):
+    return lambda content, weight=None: read_file(save(content), weight)
+
+
+@pytest.fixture
+def refusal(save):
+    """The message with which a file is refused, after the file's name."""
+
+    def refusal(content, weight=None):
+        path = save(content)
+        with pytest.raises(InputError) as caught:
+            read_file(path, weight)
+        assert str(caught.value).startswith(str(path))
+        return str(caught.value).removeprefix(str(path))
+
+    return refusal
