@@ -24,6 +24,7 @@ from .style import (
 )
 
 _LABELS = {"sqrt_n_plus_d": SQRT_N_PLUS_D, "n": "nodes $n$", "ratio": "cost / lower bound"}
+_LABELS["graph.n"] = _LABELS["n"]
 # For each size: the exponent of a reference line, and the formula that follows its constant.
 _REFERENCES = {
     "sqrt_n_plus_d": {1.0: r"(\sqrt{n} + D)"},
@@ -130,23 +131,26 @@ def _draw_points(
 def _draw_references(
     axes: Axes, formulas: Mapping[float, str], x: Any, y: Sequence[Spread]
 ) -> None:
-    """The flattest line runs below all the points, and any other above them."""
+    """Of two lines, the flatter runs below all points and the steeper above them.
+
+    A single line runs on the side where more points follow it.
+    """
     ends = np.array([x.min() / 1.15, x.max() * 1.15])
     for rank, (power, formula) in enumerate(formulas.items()):
-        if rank:
-            constant = _round_number(1.3 * max([s.high for s in y] / x**power), up=True)
-        else:
-            constant = _round_number(min([s.low for s in y] / x**power) / 1.2, up=False)
+        low, mean, high = np.array([(s.low, s.mean, s.high) for s in y]).T / x**power
+        near_top, near_bottom = (mean > mean.max() / 1.5).sum(), (mean < mean.min() * 1.5).sum()
+        above = bool(rank or (len(formulas) == 1 and near_top > near_bottom))
+        constant = _round_number(1.15 * high.max() if above else low.min() / 1.15, above)
         heights = constant * ends**power
         axes.plot(ends, heights, color=GREY, linewidth=0.7, linestyle=":" if rank else "--")
         factor = f"{constant:,.10g}".replace(",", "{,}")
         axes.annotate(
             f"${formula.strip('()')}$" if constant == 1 else rf"${factor}\,{formula}$",
             (ends[0] ** 0.25 * ends[1] ** 0.75, heights[0] ** 0.25 * heights[1] ** 0.75),
-            xytext=(-2, 2) if rank else (2, -2),
+            xytext=(-2, 2) if above else (2, -2),
             textcoords="offset points",
-            ha="right" if rank else "left",
-            va="bottom" if rank else "top",
+            ha="right" if above else "left",
+            va="bottom" if above else "top",
             color=GREY,
             fontsize=7,
         )
@@ -154,8 +158,8 @@ def _draw_references(
 
 
 def _round_number(value: float, up: bool) -> float:
-    """The nearest of 1, 2, 5, 10, 20, … on one side."""
-    steps = [digit * 10.0 ** floor(log10(value)) for digit in (0.5, 1, 2, 5, 10)]
+    """The nearest of 1, 2, 3, 5, 10, 20, … on one side."""
+    steps = [digit * 10.0 ** floor(log10(value)) for digit in (0.5, 1, 2, 3, 5, 10)]
     return min(s for s in steps if s >= value) if up else max(s for s in steps if s <= value)
 
 

@@ -38,7 +38,7 @@ def solution_figure(scene: Scene) -> Figure:
         entries.append((Line2D([], [], color=_INK, linewidth=1.5), "solution"))
     if np.isfinite(scene.values).any():
         x, y = scene.position.T
-        dots = axes.scatter(x, y, s=max(0.3, 28 * fine**2), c=scene.values, linewidths=0)
+        dots = axes.scatter(x, y, s=np.clip(60_000 / len(x), 0.3, 28), c=scene.values, linewidths=0)
         dots.set(zorder=4, rasterized=len(scene.values) > MOST_VECTORS)
         _add_scale(figure, axes, dots, literal(scene.output))
     elif len(scene.position) <= 500 or not len(scene.ends):

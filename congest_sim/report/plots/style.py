@@ -12,6 +12,7 @@ from matplotlib.artist import Artist
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from ...files import write_atomically
@@ -30,6 +31,8 @@ _METADATA: dict[str, dict[str, None]] = {
     "svg": {"Date": None},
     "pdf": {"CreationDate": None},
 }
+# For labels in scripts that Matplotlib's own font lacks.
+_FALLBACKS = ("Noto Sans CJK JP", "WenQuanYi Zen Hei", "Arial Unicode MS", "Microsoft YaHei")
 _STYLE = {
     "font.size": 8,
     "axes.titlesize": 8,
@@ -61,7 +64,9 @@ _STYLE = {
 @contextmanager
 def paper_style() -> Iterator[None]:
     """Draw and save inside this, whatever the user's matplotlibrc says."""
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+    installed = fontManager.get_font_names()
+    fonts = {"font.family": ["DejaVu Sans", *(name for name in _FALLBACKS if name in installed)]}
+    with matplotlib.style.context(["default", _STYLE, fonts]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"(Glyph \d+ .*missing|Matplotlib currently does not)")
         yield
 
