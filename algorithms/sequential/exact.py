@@ -15,6 +15,7 @@ from congest_sim.problems.stochastic import StochasticForest
 
 from . import formulations
 from .boosted_sampling import completed
+from .dual_ascent import narrow
 from .forest_functions import GroupFunction
 from .goemans_williamson import primal_dual
 from .integer_program import TooLarge
@@ -28,12 +29,12 @@ def exact(problem: ForestProblem, options: Options) -> Solution:
     """An integer program, solved by HiGHS within `options.time_limit`.
 
     The details are `optimal`, the `gap` (cost − bound) / cost, and a `status`: "optimal", or else
-    "time limit", "too large" or "precision". Short of the optimum, the answer is the better of the
-    solver's and that of `gw`, with the better of their bounds.
+    "time limit", "too large" or "precision". Short of the optimum, it gives the best answer and the
+    best bound found. Neither is worse than that of `gw`.
 
     Guarantee: the optimum if the status says so, and otherwise the bound that is reported.
     Cost: exponential at worst. The program has about 2m variables for each terminal.
-    Source: see `flows` and `formulations`.
+    Source: see `dual_ascent`, `flows` and `formulations`.
     """
     search = Search(time.time() + options.time_limit)
     if isinstance(problem, StochasticForest):
@@ -92,9 +93,13 @@ def _piece(piece: Piece, kind: str, search: Search) -> Solution:
         return sum(piece.weight[solution.edges].tolist())
 
     start, f = primal_dual(piece, polish=True), piece.f
-    if isinstance(f, GroupFunction) and (f.group == f.group[0]).all():
-        start.lower_bound = Fraction(cost(start))  # With all nodes in one group, `gw` is Kruskal.
-    return search.improve(start, formulations.edge_weighted(piece, kind, search.deadline), cost)
+    kept = np.arange(len(piece.u))
+    if isinstance(f, GroupFunction) and np.ptp(f.group[f.terminals]) == 0:
+        if f.terminals.all():  # Then `gw` is Kruskal's algorithm.
+            start.lower_bound = Fraction(cost(start))
+        start, kept = narrow(piece, start, (time.time() + search.deadline) / 2)
+    attempts = formulations.edge_weighted(piece, kept, kind, search.deadline)
+    return search.improve(start, attempts, cost)
 
 
 def _node_weighted(problem: NodeWeighted, search: Search) -> Solution:

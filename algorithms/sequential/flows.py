@@ -26,6 +26,8 @@ class Flows:
     ) -> None:
         self.program, self.n, self.bought, self.used = program, piece.n, bought, used
         self.tail, self.head = np.append(piece.u, piece.v), np.append(piece.v, piece.u)
+        # Nodes without edges need no row of balance, and there may be far more of them.
+        self._row = np.cumsum(np.bincount(self.tail, minlength=piece.n) > 0) - 1
 
     def connect(self, groups: list[Array]) -> None:
         """Each group must lie in one tree."""
@@ -96,7 +98,7 @@ class Flows:
         return self._balance(flow)
 
     def _balance(self, flow: Array) -> Array:
-        rows = self.program.rows(self.n, 0, 0)
+        rows: Array = self.program.rows(self._row[-1] + 1, 0, 0)[self._row]
         self.program.add(rows[self.head], flow)
         self.program.add(rows[self.tail], flow, -1)
         return rows

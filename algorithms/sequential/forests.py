@@ -77,3 +77,8 @@ def polished(piece: Piece, edges: Array) -> Array:
     tree = components(piece.n, piece.u[real], piece.v[real])
     inside = np.flatnonzero(tree[piece.u] == tree[piece.v])
     return pruned(piece, np.append(virtual, lightest_forest(piece, inside)))
+
+
+def tidied(piece: Piece, edges: Array) -> Array:
+    """Feasible edges without their cycles and dead ends."""
+    return pruned(piece, lightest_forest(piece, edges))

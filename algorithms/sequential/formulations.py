@@ -14,7 +14,8 @@ from congest_sim.problems.stochastic import StochasticForest, TwoStages
 from .boosted_sampling import beyond
 from .flows import Flows
 from .forest_functions import GroupFunction, TotalFunction
-from .forests import lightest_forest, pruned
+from .forests import lightest_forest, polished, tidied
+from .goemans_williamson import primal_dual
 from .integer_program import Answer, IntegerProgram
 from .pieces import Piece, whole_graph
 from .set_cover import Cover
@@ -23,13 +24,14 @@ Attempt = tuple[Solution | None, Answer]
 """A feasible solution if one was found, and what the solver has proved."""
 
 
-def edge_weighted(piece: Piece, kind: str, deadline: float) -> Iterator[Attempt]:
+def edge_weighted(piece: Piece, kept: Array, kind: str, deadline: float) -> Iterator[Attempt]:
     """Groups and point-to-point connection are flows, and a T-join is a parity at each node.
 
+    Only the `kept` edges are used, so they must contain an optimum.
     For any other f, the program asks that certain sets of terminals be left. Each answer that is
     not yet feasible adds the terminals of its unmet components to those sets.
     """
-    program, f = IntegerProgram(), piece.f
+    program, f, piece = IntegerProgram(), piece.f, piece.with_edges(kept)
     bought = program.choices(piece.weight)
     flows, terminals = Flows(program, piece, [bought]), np.flatnonzero(f.terminals)
     if isinstance(f, GroupFunction):
@@ -47,13 +49,18 @@ def edge_weighted(piece: Piece, kind: str, deadline: float) -> Iterator[Attempt]
         edges = _chosen(answer.values, bought)
         component = components(piece.n, piece.u[edges], piece.v[edges])
         if not (unmet := f.on_parts(component)).any():
-            yield Solution(_tidy(piece, edges)), answer
-            return
+            yield Solution(kept[tidied(piece, edges)]), answer
+            break
         yield None, replace(answer, finished=False)
         for name in np.flatnonzero(unmet):
             inside = component[terminals] == name
             flows.leave(terminals[inside], terminals[~inside])
-    yield None, answer
+    if answer.relaxed is not None and not answer.finished:
+        # `gw`, with each edge as much cheaper as the relaxation uses it.
+        weight = np.rint(piece.weight * (1 - answer.relaxed[bought])).astype(np.int64).clip(0)
+        rounded = primal_dual(replace(piece, weight=weight)).edges
+        assert rounded is not None
+        yield Solution(kept[polished(piece, rounded)]), answer
 
 
 def node_weighted(problem: NodeWeighted, deadline: float) -> Iterator[Attempt]:
@@ -73,7 +80,7 @@ def node_weighted(problem: NodeWeighted, deadline: float) -> Iterator[Attempt]:
     nodes = _chosen(answer.values, used)
     edges = cover.tree(np.setdiff1d(nodes, terminals)) if cover else _chosen(answer.values, bought)
     paid = np.isin(piece.u[edges], nodes) & np.isin(piece.v[edges], nodes)
-    yield Solution(_tidy(piece, edges[paid])), answer
+    yield Solution(tidied(piece, edges[paid])), answer
 
 
 def two_stage(problem: StochasticForest, deadline: float) -> Iterator[Attempt]:
@@ -96,8 +103,3 @@ def two_stage(problem: StochasticForest, deadline: float) -> Iterator[Attempt]:
 
 def _chosen(values: Array, variables: Array) -> Array:
     return np.flatnonzero(values[variables] > 0.5)
-
-
-def _tidy(piece: Piece, edges: Array) -> Array:
-    """Without the cycles and dead ends that free edges, or an early stop, leave behind."""
-    return pruned(piece, lightest_forest(piece, edges))

@@ -6,6 +6,7 @@ the file imports nothing of the project.
 """
 
 import ctypes
+import io
 import os
 import pickle
 import subprocess
@@ -18,35 +19,53 @@ from typing import Any
 
 SMALL = 3000  # variables. So small a program is often solved before a child could start.
 GRACE = 1.0  # seconds after the deadline, for HiGHS to stop by itself and hand over what it has
+_TOLERANCE = 1e-6  # HiGHS's own, for what counts as an integer
 
 
-def minimise(arguments: dict[str, Any], deadline: float) -> Any:
-    """SciPy's `milp` on these arguments, or None if it gave nothing by `deadline` (`time.time`)."""
+def minimise(arguments: dict[str, Any], integer: Any, deadline: float) -> list[Any]:
+    """The results of `_stages` that are ready by `deadline`, which is a `time.time`."""
     if (seconds := deadline - time.time()) <= 0:
-        return None
-    if len(arguments["c"]) <= SMALL:
-        return _minimise_here(arguments, deadline)
-    task = pickle.dumps((arguments, deadline, os.getpid()))
+        return []
+    if len(integer) <= SMALL:
+        return list(_stages(arguments, integer, deadline))
+    task = pickle.dumps((arguments, integer, deadline, os.getpid()))
     # Waits of weeks overflow the system's timers.
     timeout = seconds + GRACE if seconds < 10**6 else None
+    command = [sys.executable, "-P", __file__]
     try:
         child = subprocess.run(
-            [sys.executable, "-P", __file__], input=task, capture_output=True, timeout=timeout
+            command, input=task, capture_output=True, timeout=timeout, check=True
         )
-    except subprocess.TimeoutExpired:
-        return None
-    if child.returncode:
-        last_words = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise ChildProcessError(last_words or f"exit status {child.returncode}")
-    return pickle.loads(child.stdout)
+        written = io.BytesIO(child.stdout)
+    except subprocess.TimeoutExpired as stopped:
+        written = io.BytesIO(stopped.stdout or b"")
+    except subprocess.CalledProcessError as error:
+        last_words = error.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise ChildProcessError(last_words or f"exit status {error.returncode}") from None
+    results = []
+    with suppress(EOFError, pickle.UnpicklingError):
+        while True:
+            results.append(pickle.load(written))
+    return results
 
 
-def _minimise_here(arguments: dict[str, Any], deadline: float) -> Any:
+def _stages(arguments: dict[str, Any], integer: Any, deadline: float) -> Iterator[Any]:
+    """What SciPy's `milp` gives for the relaxation, if it ends, and then for the program.
+
+    The relaxation is often integral. It also leaves a bound if no integer solution is found in
+    time, in which case SciPy gives none.
+    """
     from scipy.optimize import milp
 
-    options = {"time_limit": max(0, deadline - time.time()), "mip_rel_gap": 0}
-    with _standard_output_closed():
-        return milp(**arguments, options=options)
+    def solve(integrality: Any) -> Any:
+        options = {"time_limit": max(0, deadline - time.time()), "mip_rel_gap": 0}
+        with _standard_output_closed():
+            return milp(**arguments, integrality=integrality, options=options)
+
+    if (relaxed := solve(None)).status == 0:
+        yield relaxed
+        is_integral = abs(relaxed.x - relaxed.x.round())[integer].max(initial=0) < _TOLERANCE
+        yield relaxed if is_integral else solve(integer)
 
 
 @contextmanager
@@ -66,7 +85,7 @@ def _standard_output_closed() -> Iterator[None]:
 
 
 def _serve() -> None:
-    arguments, deadline, parent = pickle.load(sys.stdin.buffer)
+    arguments, integer, deadline, parent = pickle.load(sys.stdin.buffer)
 
     def leave_when_orphaned() -> None:
         while os.getppid() == parent:
@@ -75,7 +94,9 @@ def _serve() -> None:
 
     if os.name == "posix":
         threading.Thread(target=leave_when_orphaned, daemon=True).start()
-    pickle.dump(_minimise_here(arguments, deadline), sys.stdout.buffer)
+    for result in _stages(arguments, integer, deadline):
+        pickle.dump(result, sys.stdout.buffer)
+        sys.stdout.flush()
 
 
 if __name__ == "__main__":

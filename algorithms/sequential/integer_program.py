@@ -1,7 +1,6 @@
 """A mixed integer program, written a block of rows at a time and solved by HiGHS."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +11,6 @@ from congest_sim.engine.wiring import Array
 from .highs import minimise
 
 MOST_VARIABLES = 1_000_000  # Beyond this HiGHS needs gigabytes, and gets nowhere.
-_TOLERANCE = 1e-6  # HiGHS's own, for what counts as an integer
 
 
 class TooLarge(Exception):
@@ -26,6 +24,8 @@ class Answer:
     values: Array | None
     bound: float
     finished: bool
+    relaxed: Array | None = None
+    """The optimum without integrality, if it was reached."""
 
 
 class IntegerProgram:
@@ -67,37 +67,29 @@ class IntegerProgram:
                 self.add(rows, variables, sign)
 
     def solve(self, deadline: float) -> Answer:
-        """Solve the relaxation, which is often integral, and branch only if it is not.
-
-        That also leaves a bound at the deadline: SciPy gives none without an integer solution.
-        """
-        integer = np.concatenate(self._columns, axis=1)[2] > 0
-        relaxed = self._highs(None, deadline)
-        if relaxed is None or relaxed.status != 0:
-            return Answer(None, 0, False)
-        if np.abs(relaxed.x - relaxed.x.round())[integer].max(initial=0) < _TOLERANCE:
-            return Answer(relaxed.x, relaxed.fun, True)
-        found = self._highs(integer, deadline)
-        if found is None or found.x is None:
-            return Answer(None, relaxed.fun, False)
-        return Answer(found.x, max(relaxed.fun, found.mip_dual_bound), found.status == 0)
-
-    def _highs(self, integer: Array | None, deadline: float) -> Any:
         from scipy.sparse import csc_array
 
-        cost, upper, _ = np.concatenate(self._columns, axis=1)
+        cost, upper, integer = np.concatenate(self._columns, axis=1)
         rows, variables, factors = map(np.concatenate, zip(*self._entries, strict=True))
         places = rows.astype(np.int32), variables.astype(np.int32)
         matrix = csc_array((factors.astype(np.float64), places), (self._height, self._width))
         constraints = matrix, *np.concatenate(self._limits, axis=1)
         arguments = {"c": cost, "bounds": (0, upper), "constraints": constraints}
         try:
-            return minimise(arguments | {"integrality": integer}, deadline)
+            stages = minimise(arguments, integer > 0, deadline)
         except ChildProcessError as error:
             raise RunError(
                 f"HiGHS ended without an answer ({error}), perhaps for lack of memory. Use a "
                 "smaller input, or gw."
             ) from None
+        if not stages:
+            return Answer(None, 0, False)
+        relaxed, *branched = stages
+        if not branched:
+            return Answer(None, relaxed.fun, False, relaxed.x)
+        (found,) = branched
+        bound = max(relaxed.fun, found.mip_dual_bound or 0)
+        return Answer(found.x, bound, found.status == 0, relaxed.x)
 
 
 def _block(count: int, *fields: ArrayLike) -> Array:

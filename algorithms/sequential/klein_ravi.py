@@ -11,7 +11,7 @@ from congest_sim.problems.base import Problem, Solution
 from congest_sim.problems.demands import components
 from congest_sim.problems.node_weighted import NodeWeighted
 
-from .forests import lightest_forest, pruned
+from .forests import tidied
 from .metric import arc_matrix, distances_from, paths_from
 from .pieces import whole_graph
 
@@ -57,7 +57,7 @@ def klein_ravi(problem: NodeWeighted, options: Options) -> Solution:
         trees, distance = trees[rows], distance[rows]
         from_spider = paths_from(matrix, [centre]).distance
         np.minimum(distance, from_spider[trees, None] + from_spider, out=distance)
-    edges = pruned(piece, lightest_forest(piece, np.flatnonzero(bought)))
+    edges = tidied(piece, np.flatnonzero(bought))
     return Solution(edges, guarantee=factor)
 
 

@@ -1,7 +1,7 @@
 """A forest problem as plain arrays, one connected piece at a time."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -41,6 +41,11 @@ class Piece:
         tails, heads = np.concatenate([self.v, self.u]), np.concatenate([self.u, self.v])
         order = np.argsort(tails, kind="stable")
         return offsets(np.bincount(tails, minlength=self.n)), heads[order], order % len(self.u)
+
+    def with_edges(self, edges: Array) -> "Piece":
+        """The same nodes with only these edges, which must be in order."""
+        columns = {name: getattr(self, name)[edges] for name in ("u", "v", "weight", "origin")}
+        return replace(self, **columns)
 
 
 def solve_by_pieces(problem: ForestProblem, solve: Callable[[Piece], Solution]) -> Solution:
