@@ -1,7 +1,11 @@
+import shlex
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
+
+from congest_sim.cli import main
 
 settings.register_profile(
     "seeded",
@@ -21,3 +25,10 @@ def data():
     if not DATA.is_dir():
         pytest.skip("the public instances are not in ../shared/data")
     return DATA
+
+
+@pytest.fixture
+def sim(tmp_path, monkeypatch):
+    """Runs a command line in an empty folder. An exception that escapes fails the test."""
+    monkeypatch.chdir(tmp_path)
+    return lambda line: CliRunner().invoke(main, shlex.split(line), catch_exceptions=False)

@@ -30,6 +30,8 @@ from ..primitives.centre import recentre
 from ..primitives.exchange import children_of
 from ..primitives.fragments import grow_trees
 from .evaluators import EVALUATORS
+from .narration import EXPLANATIONS
+from .phases import Certificate
 from .polish import edges_above, respan
 
 
@@ -47,6 +49,7 @@ class CongestSteps:
     active: Local
     active_ends: Local
     candidate: Local
+    merges: Local
     facilities: Local | None = None
 
     def __init__(self, net: Network, given: Given, options: Options) -> None:
@@ -81,19 +84,39 @@ class CongestSteps:
         self.outside = ~self.tight
         self.largest_cost = net.max_weight * scale
         self.slack = self.skipped = 0
-        return count(net, self.tree, terminals)
+        self.radius = net.everywhere(0)
+        moats = count(net, self.tree, terminals)
+        self.show(explain=EXPLANATIONS, terminal=terminals, scale=scale, lower_bound=0)
+        return moats
+
+    def show(self, **more: Any) -> None:
+        """For the replay page."""
+        self.net.show(
+            radius=self.radius,
+            moat=self.moat,
+            active=self.active,
+            tight=self.tight,
+            solution=self.solution,
+            **more,
+        )
+
+    def show_phase(self, proof: Certificate) -> None:
+        self.show(phase=proof.phases, lower_bound=proof.lower_bound)
 
     def sssp(self, radius: int, precision: int) -> None:
         self.net.next_phase()
         self.quiet = self.skipped + radius < self.slack
         if self.quiet:
             self.skipped += radius
+            self.radius = self.radius + radius * self.active
             return
         if self.skipped:
             self.grow_quietly(self.skipped)
             self.skipped = 0
         with self.net.step("sssp"):
             self.grow_forest(radius, precision)
+        self.radius = self.radius + self.growth
+        self.show()
 
     def grow_quietly(self, growth: int) -> None:
         self.reduced_cost = (self.reduced_cost - growth * self.active_ends).at_least(0)
@@ -144,6 +167,7 @@ class CongestSteps:
             self.outside = self.outside & ~(active & (other == self.moat))
             self.candidate = self.outside & (self.active_ends == 2) & (self.gap <= 0)
             self.slack = aggregate_all(net, self.tree, self.own_slack(), min, self.largest_cost)
+        self.show(candidates=self.candidate)
         return self.slack == 0
 
     def own_slack(self) -> Local:
@@ -162,14 +186,19 @@ class CongestSteps:
         self.tight, self.moat = self.parts.edges, self.parts.label
 
     def root_paths(self) -> None:
-        self.connect_to_roots(self.merges.any())
+        self.show(candidates=self.merges)
+        self.connect_to_roots()
+        self.show(candidates=self.merges & False)
 
-    def connect_to_roots(self, marked: Local) -> Local:
+    def merge_ends(self) -> Local:
+        return self.merges.any()
+
+    def connect_to_roots(self) -> None:
         with self.net.step("root-paths"):
-            paths = select_root_paths(self.net, self.tree, self.parent, marked)
+            paths = select_root_paths(self.net, self.tree, self.parent, self.merge_ends())
         self.solution = self.solution | self.merges | paths.edges
         self.parent = where(paths.nodes, NO_PORT, self.parent)
-        return paths.nodes
+        self.connected = paths.nodes
 
     def evaluate(self) -> int:
         net = self.net
@@ -182,6 +211,7 @@ class CongestSteps:
             trees = respan(self.net, self.tree, self.solution, self.edge_name)
             rooted, _ = grow_trees(self.net, trees.edges, trees.label == self.net.ids)
             self.solution = edges_above(self.net, rooted, self.evaluator.needs_parent(rooted))
+        self.show()
 
 
 def growth_until_tight(reduced_cost: Local, from_both_ends: Local) -> Local:

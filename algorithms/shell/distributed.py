@@ -15,7 +15,7 @@ def shell(net: Network, given: Given, options: Options) -> Output:
     rounds, plus those of Bellman-Ford and of evaluating f.
     """
     steps = (FacilitySteps if given.kind == "fpc" else CongestSteps)(net, given, options)
-    certificate = shell_decomposition(steps, options)
+    certificate = shell_decomposition(steps, options, steps.show_phase)
     return Output(
         edges=steps.solution,
         facilities=steps.facilities,

@@ -112,9 +112,16 @@ class FacilitySteps(CongestSteps):
         anchored = aggregate(net, tree, self.parts, self.anchor, max, 1) == 1
         self.moat = where(anchored, net.n, self.parts.label)
 
-    def root_paths(self) -> None:
-        on_path = self.connect_to_roots(self.merges.any() | self.opened)
-        self.facilities = self.facilities | (on_path & self.anchor)
+    def merge_ends(self) -> Local:
+        return super().merge_ends() | self.opened
+
+    def connect_to_roots(self) -> None:
+        super().connect_to_roots()
+        self.facilities = self.facilities | (self.connected & self.anchor)
+
+    def show(self, **more: Any) -> None:
+        paid = where(self.facilities, self.given.opening_cost, 0)
+        super().show(opened=self.facilities, paid=paid, **more)
 
     def evaluate(self) -> int:
         with self.net.step("evaluate"):
@@ -128,6 +135,7 @@ class FacilitySteps(CongestSteps):
             has_client = sum_up(net, rooted, self.given.client, max, 1).value == 1
             self.solution = edges_above(net, rooted, has_client)
             self.facilities = self.facilities & has_client
+        self.show()
 
 
 def _with_virtual_node(unanchored_moats: int) -> int:

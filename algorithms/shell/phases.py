@@ -1,6 +1,6 @@
 """The phase loop, written once for every model of computation."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil, floor, isqrt
@@ -88,29 +88,31 @@ class Certificate:
     phases: int
 
 
-def shell_decomposition(steps: Steps, options: Options) -> Certificate:
+def shell_decomposition(
+    steps: Steps, options: Options, after_phase: Callable[[Certificate], None] = lambda _: None
+) -> Certificate:
     """Grow and merge moats until none is active. Then cost ≤ (2+ε)·lower bound."""
     accuracy = Accuracy.of(options)
     least_weight, max_weight = steps.setup()
     scale = accuracy.scale(least_weight)
     _expect_to_fit(scale * max_weight, options)
     active = steps.begin(scale)
-    dual = phases = 0
+    proof, unit = Certificate(Fraction(0), 0), scale * accuracy.stretch
     radii = accuracy.radii(scale * least_weight)
     while active:
         radius = next(radii)
         _expect_to_fit(radius, options)
-        phases += 1
         steps.sssp(radius, accuracy.precision)
         steps.reduce(radius)
         if steps.candidates():  # otherwise no two moats met, and none changes its activity
             steps.mst(radius)
             steps.root_paths()
             active = steps.evaluate()
-        dual += radius * active
-    if options.polish and phases:
+        proof = Certificate(proof.lower_bound + radius * active / unit, proof.phases + 1)
+        after_phase(proof)
+    if options.polish and proof.phases:
         steps.polish()
-    return Certificate(dual / (scale * accuracy.stretch), phases)
+    return proof
 
 
 def _expect_to_fit(length: int, options: Options) -> None:

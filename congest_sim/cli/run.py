@@ -1,10 +1,13 @@
 """congest-sim run"""
 
+import sys
+from contextlib import redirect_stdout
+from functools import partial
 from pathlib import Path
 
 import click
 
-from ..errors import RunError
+from ..errors import InputError, RunError
 from ..experiments.job import prepare
 from ..experiments.runner import execute
 from ..report.summary import summary
@@ -17,16 +20,36 @@ from .options import Choice, json_option, scenario_options
 @json_option
 @click.option("--digest", is_flag=True, help="Hash every message with its round and edge.")
 @click.option("--out", metavar="DIR", type=Path, help="Save the result, ledger and plots here.")
-def command(choice: Choice, as_json: bool, digest: bool, out: Path | None) -> None:
+@click.option("--replay", metavar="FILE.html", type=Path, help="Write a page that replays the run.")
+@click.option("--replay-rounds", metavar="A:B", help="Record only these rounds in full.")
+def command(
+    choice: Choice,
+    as_json: bool,
+    digest: bool,
+    out: Path | None,
+    replay: Path | None,
+    replay_rounds: str | None,
+) -> None:
     """Run an algorithm and check its answer.
 
     INPUT is a scenario file, a bundled scenario's name, a graph file or a saved result.
     """
-    with TerminalObserver() as observer:
+    if replay_rounds and not replay:
+        raise InputError("--replay-rounds needs a page to go into. Add --replay FILE.html.")
+    # What a user's program prints must not end up in the JSON.
+    with TerminalObserver() as observer, redirect_stdout(sys.stderr if as_json else sys.stdout):
         job = prepare(choice.scenario(), observer.note)
+        observer.shows_bar = not job.is_own  # It would overwrite prints and a debugger's prompt.
         if out:
             out.mkdir(parents=True, exist_ok=True)  # An unusable folder fails before the run.
-        result = execute(job, observer, digest, count_load=out is not None)
+        run = partial(execute, digest=digest, count_load=out is not None)
+        if replay:
+            from ..report.replay.page import parse_rounds, record
+
+            wanted = parse_rounds(replay_rounds) if replay_rounds else None
+            result = record(job, replay, wanted, observer, run)
+        else:
+            result = run(job, observer)
     if as_json:
         click.echo(result.to_json())
     else:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -157,7 +156,7 @@ class Network:
         """Charge later stages to a new phase."""
         self._phase += 1
 
-    def show(self, **values: Local | float | Fraction) -> None:
+    def show(self, **values: Any) -> None:
         """Hand values to whoever watches the run. It costs nothing, and nothing comes back."""
         self._settings.observer.show(values)
 

@@ -7,13 +7,13 @@ from pathlib import Path
 
 from ..errors import RunError
 from ..graphs import Graph
-from ..teaching.lines import with_line
-from ..teaching.sharing import SharingGuard
 from .asynchronous.conditions import Tally
 from .compiled.backend import CompiledBackend, Kernels
 from .compiled.cache import NotCompilable, cache_folder
+from .lines import with_line
 from .python_backend import PythonBackend
 from .settings import Settings
+from .sharing import SharingGuard
 from .stage import Backend, Outcome, Plan
 from .wiring import Wiring
 

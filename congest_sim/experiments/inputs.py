@@ -10,6 +10,8 @@ from os.path import abspath, exists, expanduser, getsize, isfile
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..errors import InputError, suggest
 from ..graphs import read_text
 from ..problems import problem_class
@@ -154,6 +156,8 @@ def _tidy_value(key: str, value: Any, folder: Path) -> Any:
         return abspath(written if exists(written) else folder / str(value).replace("\\", "/"))
     if key in _CODE and isinstance(value, str) and ".py" in value.lower():
         return abspath(folder / expanduser(value.strip()))
+    if isinstance(value, np.generic):
+        value = value.item()
     if key == "graph.n" and isinstance(value, float) and value.is_integer():
         return int(value)
     return value.strip().lower() if key in _NAMES and isinstance(value, str) else value

@@ -14,7 +14,7 @@ from ..engine.asynchronous.keys import choose_engine, read_asynchrony
 from ..engine.wiring import Array
 from ..errors import InputError, suggest
 from ..graphs import Instance, from_edges, generate, load_topology, read_demands, read_file
-from ..problems import problem_class
+from ..problems import problem_class, problem_kinds
 from ..problems.base import Problem
 from ..problems.demands import FORMS, form_in_file
 from ..problems.keys import Keys
@@ -129,6 +129,9 @@ def natural_kind(scenario: Scenario, instance: Instance) -> str | None:
     if scenario.problem.kind:
         return scenario.problem.kind
     present = [*scenario.problem.keys]
+    known = {"kind", "file", *(key for cls in problem_kinds().values() for key in cls.keys)}
+    for key in set(present) - known:
+        raise InputError(f"unknown key problem.{key}. {suggest(key, sorted(known))}")
     if not {*present} & {*_KIND_BY_KEY}:
         if "file" in present:
             instance = _with_demands(scenario, instance)

@@ -5,6 +5,7 @@ from os import PathLike
 from typing import Any
 
 from ..errors import InputError
+from ..problems import problem_class
 from ..problems.base import WrongAnswer
 from ..problems.demands import form_in_file
 from .inputs import Source, load_scenario, read_result
@@ -30,8 +31,10 @@ def verify(
     kind = choose_kind(scenario, instance, None)
     own, theirs = scenario.problem.keys, _table(then, "problem")
     settled = {"kind", "function", *own}  # Verifying never runs code that a result names.
-    if own.keys() & _DEMANDS or (form_in_file(instance) and kind not in _OWN_DEMANDS):
+    if own.keys() & _DEMANDS:
         settled |= _DEMANDS
+    elif form_in_file(instance) and "terminals" in problem_class(kind).keys:
+        settled |= _DEMANDS - {"sources", "targets"}  # No graph file has those.
     if borrowed := {key: value for key, value in theirs.items() if key not in settled}:
         note(
             f"Taken from the result, as the input lacks it: problem.{', problem.'.join(borrowed)}."
@@ -56,7 +59,6 @@ def verify(
 
 
 _DEMANDS = {"terminals", "pairs", "groups", "random", "file", "clients", "sources", "targets"}
-_OWN_DEMANDS = {"sssp", "aggregation"}  # Kinds that ignore the demands in a graph file.
 
 
 def _table(tables: Mapping[str, Any], key: str) -> dict[str, Any]:

@@ -17,6 +17,8 @@ def summary(data: Mapping[str, Any]) -> RenderableType:
     if data["rounds"] is not None:
         parts += ["", _steps(data)]
     verdict = text("passed", "green") if data["verified"] else text("FAILED", "bold red")
+    if data["problem"] == "none":
+        verdict = text("not checked, as the scenario names no problem")
     return Group(*parts, "", facts([*_costs(data), ("check", verdict)]))
 
 
@@ -93,4 +95,8 @@ def _costs(data: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     for key in (*_MEASURES, "digest"):
         if key in data:
             yield key.replace("_", " "), number(data[key])
+    if data.get("lost_messages"):
+        yield "lost messages", number(data["lost_messages"])
+    if crashed := data.get("crashed"):
+        yield "crashed", _some(map(str, crashed), len(crashed))
     yield "seconds", ", ".join(f"{name} {spent:.2f}" for name, spent in data["seconds"].items())

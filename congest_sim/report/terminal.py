@@ -85,6 +85,7 @@ class TerminalObserver(Observer):
         self._task = self._bar.add_task("", total=None)
         self._due = time.monotonic() + QUIET_SECONDS
         self._told_of_compiling = False
+        self.shows_bar = True
 
     def __enter__(self) -> Self:
         return self
@@ -108,6 +109,6 @@ class TerminalObserver(Observer):
 
     def _show(self, description: str) -> None:
         self._due = time.monotonic() + 0.1
-        if self._screen.is_terminal:
+        if self.shows_bar and self._screen.is_terminal:
             self._bar.update(self._task, description=description)
             self._bar.start()

@@ -1,10 +1,6 @@
-import shlex
 import textwrap
 
 import pytest
-from click.testing import CliRunner
-
-from congest_sim.cli import main
 
 FLOOD = """\
 import random
@@ -37,13 +33,6 @@ class Flood(Program):
         pass
 
 """
-
-
-@pytest.fixture
-def sim(tmp_path, monkeypatch):
-    """Runs a command line in an empty folder. An exception that escapes fails the test."""
-    monkeypatch.chdir(tmp_path)
-    return lambda line: CliRunner().invoke(main, shlex.split(line), catch_exceptions=False)
 
 
 @pytest.fixture

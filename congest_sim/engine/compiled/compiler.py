@@ -3,10 +3,12 @@
 import re
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 from types import FunctionType
 from typing import Any
 
 import llvmlite.binding as llvm
+import numba
 from numba import types
 from numba.core import ir
 from numba.core.errors import NumbaWarning
@@ -114,12 +116,32 @@ def _optimise(module: Any, entry: str) -> None:
     passes.getModulePassManager().run(module, passes)
 
 
+_PLAIN_WORDS = {
+    r"\bbuild_(set|map|list)|\b(set|list|dict)_impl|NRT required": "it makes a list, set or dict, "
+    "and compiled code can only keep those declared as fields",
+    r"Function\(<(?:built-in function|class|function) '?([\w.]+)": "it uses {} in a way that "
+    "compiled code does not support",
+    r"Untyped global name '(\w+)'": "it uses {}, which is not a number or a plain function",
+    r"Unknown attribute '(\w+)'": "it uses .{}, which is no declared field or supported method",
+    r"Type of variable '\$|Cannot unify|unsupported opcode|UnsupportedBytecode": "it uses syntax, "
+    "or a variable of changing type, that compiled code does not support",
+}
+
+
 def _explain(error: Exception) -> str:
-    """The cause and the line from Numba's report, without the rest of it."""
+    """The cause and the program's own line from Numba's report, without the rest of it."""
     text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
-    lines = [line.strip() for line in text.splitlines()]
     noise = ("Failed in", "- Resolution failure", "During", "Internal error")
+    lines = (line.strip() for line in text.splitlines())
     cause = next((line for line in lines if line and not line.startswith(noise)), repr(error))
-    places = re.findall(r'File "([^"]+)", line (\d+)', text)
-    own = [f" ({file}, line {line})" for file, line in places if "compiled" not in file]
-    return f"{cause.rstrip('.:')}{own[0] if own else ''}."
+    for pattern, words in _PLAIN_WORDS.items():
+        if found := re.search(pattern, cause):
+            cause = words.format(*found.groups())
+            break
+    machinery = {Path(__file__).resolve().parent, Path(numba.__file__).resolve().parent}
+    own = (
+        f" ({file}, line {line})"
+        for file, line in re.findall(r'File "([^"]+\.py)", line (\d+)', text)
+        if machinery.isdisjoint(Path(file).resolve().parents)
+    )
+    return f"{cause.rstrip('.:')}{next(own, '')}."

@@ -1,0 +1,163 @@
+// The network on a canvas: moats, edges, nodes, messages and labels.
+
+const MARGIN = 56, TOOLS = 24, MOST_MESSAGE_LABELS = 16;
+const extent = [Math.max(...graph.x), Math.max(...graph.y)];
+const lengths = graph.u.map((u, e) =>
+  Math.hypot(graph.x[u] - graph.x[graph.v[e]], graph.y[u] - graph.y[graph.v[e]])).sort((a, b) => a - b);
+const spacing = Math.min(lengths[lengths.length >> 1] || 0.3, 1.3 / Math.sqrt(nodeCount));
+
+const view = { zoom: 1, dx: 0, dy: 0, selected: null, colourBy: null };
+
+function pixelsPerUnit() {
+  const { clientWidth, clientHeight } = $("network");
+  const room = [clientWidth - 2 * MARGIN, clientHeight - 2 * MARGIN - TOOLS].map(x => Math.max(x, 40));
+  return view.zoom * Math.min(room[0] / (extent[0] || 1), room[1] / (extent[1] || 1));
+}
+
+/** Where each node is on the canvas. */
+function screenPositions() {
+  const { clientWidth, clientHeight } = $("network"), scale = pixelsPerUnit();
+  return graph.x.map((x, node) => [
+    clientWidth / 2 + view.dx + (x - extent[0] / 2) * scale,
+    (clientHeight + TOOLS) / 2 + view.dy - (graph.y[node] - extent[1] / 2) * scale,
+  ]);
+}
+
+const between = (a, b, t) => [a[0] + (b[0] - a[0]) * t, a[1] + (b[1] - a[1]) * t];
+
+/** `progress` runs from 0 to 1 as messages set out and moats grow from those `before`. */
+function drawNetwork(moment, before, progress) {
+  const { pen, width, height } = surface($("network"));
+  const { scene, state, mail } = moment, at = screenPositions(), gap = spacing * pixelsPerUnit();
+  const size = Math.max(1.2, Math.min(11, gap / 6));
+  const stroke = (segments, colour, thickness, dash = []) => {
+    pen.beginPath();
+    for (const [a, b] of segments) { pen.moveTo(...a); pen.lineTo(...b); }
+    Object.assign(pen, { strokeStyle: colour, lineWidth: thickness });
+    pen.setLineDash(dash);
+    pen.stroke();
+    pen.setLineDash([]);
+  };
+  const ends = edge => [at[graph.u[edge]], at[graph.v[edge]]];
+  const moats = scene?.moat && scene.terminal && scene.active ? coloursOfMoats(scene) : null;
+
+  if (moats && scene.radius) {
+    for (const [colour, segments] of moatSegments(scene, before?.scene, progress, moats, at)) {
+      stroke(segments, colour, Math.max(2, Math.min(26, gap * 0.6)));
+    }
+  }
+  stroke(graph.u.map((_, edge) => ends(edge)), scene ? "#00000026" : FAINT, Math.min(1.5, size / 3));
+  stroke((scene?.tight ?? []).map(ends), "#5b6675b0", Math.max(0.6, size / 6));
+  stroke((scene?.solution ?? []).map(ends), INK, Math.max(1.5, size / 2));
+  stroke((scene?.candidates ?? []).map(ends), CANDIDATE, Math.max(2.5, size / 2), [1, Math.max(4, size * 0.8)]);
+  if (!scene) stroke(parentLinks(state).map(([a, b]) => [at[a], at[b]]), TREE, Math.max(1, size / 3));
+
+  const field = state.get(view.colourBy), fills = field ? coloursOfField(field, moment.outcome.get(view.colourBy)) : null;
+  at.forEach((point, node) => {
+    const isTerminal = scene?.terminal?.[node], radius = scene && !isTerminal && !field ? size * 0.42 : size;
+    const plain = isTerminal ? moats?.[node] ?? "#8b939e" : "white";
+    pen.beginPath();
+    if (scene?.opened?.[node]) pen.rect(point[0] - size, point[1] - size, 2 * size, 2 * size);
+    else pen.arc(...point, radius, 0, 2 * Math.PI);
+    Object.assign(pen, { fillStyle: fills?.[node] ?? plain, strokeStyle: isTerminal ? INK : TREE });
+    pen.lineWidth = Math.min(1.5, radius / 4);
+    pen.fill();
+    pen.stroke();
+  });
+  if (view.selected !== null) {
+    pen.beginPath();
+    pen.arc(...at[view.selected], size + 5, 0, 2 * Math.PI);
+    Object.assign(pen, { strokeStyle: "#0072b2", lineWidth: 3 });
+    pen.stroke();
+  }
+
+  const isVisible = ([x, y]) => x > 0 && y > 0 && x < width && y < height;
+  const letters = mail.map(letter => drawMessage(pen, letter, at, size, progress)).filter(x => isVisible(x.point));
+  const write = labeller(pen), shown = at.map((_, node) => node).filter(node => isVisible(at[node]));
+  const matters = node => node === view.selected || (scene?.terminal?.[node] && gap > 44);
+  const labelOf = node => graph.labels[node] +
+    (field && !Array.isArray(field[node]) ? `: ${field[node]}`.slice(0, 14) : "");
+  for (const node of shown.filter(matters)) write(labelOf(node), at[node], size + 4, "600 14px", INK);
+  const near = letters.filter(x => (view.selected === null ? gap > 80 : [x.from, x.to].includes(view.selected)));
+  for (const letter of near.length <= MOST_MESSAGE_LABELS ? near : []) {
+    write(letter.brief, letter.point, 7, "600 13px", MESSAGE_COLOURS[letter.tag % MESSAGE_COLOURS.length]);
+  }
+  for (const node of gap > 44 ? shown.filter(node => !matters(node)) : []) {
+    const distance = scene && !field ? size / 2 + 1 : size + 2;
+    write(labelOf(node), at[node], distance, gap > 80 ? "14px" : "12px", scene ? TREE : INK);
+  }
+  graph.weight.forEach((weight, edge) => {
+    const middle = between(...ends(edge), 0.5);
+    if ($("weights").checked && gap > 28 && isVisible(middle)) write(count(weight * graph.unit), middle, 0, "11px", TREE);
+  });
+}
+
+/** By colour, the part of each edge that the radius of one of its ends covers. */
+function moatSegments(scene, earlier, progress, moats, at) {
+  const segments = new Map([[INACTIVE, []]]);
+  const radius = scene.radius.map((now, node) => {
+    const then = earlier?.radius?.[node] ?? now;
+    return (then + (now - then) * progress) / (scene.scale ?? 1);
+  });
+  graph.weight.forEach((weight, edge) => {
+    for (const [a, b] of [[graph.u[edge], graph.v[edge]], [graph.v[edge], graph.u[edge]]]) {
+      if (radius[a] <= 0) continue;
+      const colour = moats[a] ? lighter(moats[a]) : INACTIVE;
+      const share = radius[a] / Math.max(weight, radius[a] + radius[b]);
+      if (!segments.has(colour)) segments.set(colour, []);
+      segments.get(colour).push([at[a], between(at[a], at[b], share)]);
+    }
+  });
+  return segments;
+}
+
+/** A field called `parent` is taken for a port. */
+function parentLinks(state) {
+  const links = (state.get("parent") ?? []).map((port, node) => [node, graph.ports[node][port]]);
+  return links.filter(([, parent]) => Number.isInteger(parent) && parent >= 0);
+}
+
+/** An arrowhead that keeps to the right of its edge, so that two can pass. */
+function drawMessage(pen, letter, at, size, progress) {
+  const [a, b] = [at[letter.from], at[letter.to]], reach = Math.max(2.5, Math.min(8, size * 0.9));
+  const point = between(a, b, 0.1 + 0.55 * progress);
+  pen.save();
+  pen.translate(...point);
+  pen.rotate(Math.atan2(b[1] - a[1], b[0] - a[0]));
+  pen.translate(0, reach * 0.3);
+  pen.beginPath();
+  for (const [x, y] of [[1, 0], [-0.8, 0.75], [-0.4, 0], [-0.8, -0.75]]) pen.lineTo(x * reach, y * reach);
+  pen.fillStyle = MESSAGE_COLOURS[letter.tag % MESSAGE_COLOURS.length];
+  pen.fill();
+  pen.restore();
+  return { ...letter, point };
+}
+
+/** Writes a text above or below a point, unless both places are taken. */
+function labeller(pen) {
+  const taken = [];
+  Object.assign(pen, { textAlign: "center", textBaseline: "middle", strokeStyle: "#ffffffe0", lineWidth: 4 });
+  return (text, [x, y], distance, font, colour) => {
+    pen.font = `${font} system-ui, sans-serif`;
+    const half = pen.measureText(text).width / 2 + 2, offset = distance && distance + 8;
+    const isFree = line => !taken.some(([a, b, w]) => Math.abs(a - x) < w + half && Math.abs(b - line) < 13);
+    const line = [y - offset, y + offset].find(isFree);
+    if (line === undefined) return;
+    taken.push([x, line, half]);
+    pen.fillStyle = colour;
+    pen.strokeText(text, x, line);
+    pen.fillText(text, x, line);
+  };
+}
+
+function nodeNear(x, y) {
+  const distances = screenPositions().map(point => Math.hypot(point[0] - x, point[1] - y));
+  const least = Math.min(...distances);
+  return least < 18 ? distances.indexOf(least) : null;
+}
+
+/** Zoom about a point, given from the middle of the canvas. */
+function zoomBy(factor, x = 0, y = 0) {
+  const zoom = Math.max(0.3, Math.min(400, view.zoom * factor)), change = zoom / view.zoom;
+  Object.assign(view, { zoom, dx: x + (view.dx - x) * change, dy: y + (view.dy - y) * change });
+}

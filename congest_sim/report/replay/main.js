@@ -1,0 +1,125 @@
+// Playing, stepping, and the mouse and keyboard.
+
+const FRAME_MILLISECONDS = 800;
+const player = { moment: null, before: null, since: 0, playing: false, chosenField: undefined, pending: false };
+
+function goTo(index) {
+  const before = player.moment, moment = momentAt(index);
+  Object.assign(player, { moment, before, since: performance.now() });
+  if (moment.stage !== before?.stage || moment.state.size !== before.state.size) offerFields(moment);
+  $("scrub").value = index;
+  for (const show of [showPlace, showNode, showMail, showBounds, showLegend]) show(moment);
+  drawTimeline(index);
+  redraw();
+}
+
+/** Unless the viewer has chosen, nodes are coloured by the field that changes most. */
+function offerFields({ index, state, scene }) {
+  const telling = name => name !== "parent" && !name.startsWith("(") && !Array.isArray(state.get(name)?.[0]);
+  const natural = scene || hasPhases ? null : changingFields(index).find(telling) ?? null;
+  view.colourBy = player.chosenField === undefined ? natural : player.chosenField;
+  $("colour").replaceChildren(new Option(scene ? "moats" : "none", ""), ...[...state.keys()].map(x => new Option(x, x)));
+  $("colour").value = state.has(view.colourBy) ? view.colourBy : "";
+}
+
+function redraw() {
+  if (player.pending) return;
+  player.pending = true;
+  requestAnimationFrame(() => {
+    player.pending = false;
+    const elapsed = ((performance.now() - player.since) * $("speed").value) / FRAME_MILLISECONDS;
+    drawNetwork(player.moment, player.before, Math.min(1, elapsed / 0.6));
+    if (player.playing && elapsed >= 1) {
+      move(1);
+      if (player.moment.index === frames.length - 1) setPlaying(false);
+    } else if (player.playing || elapsed < 0.6) redraw();
+  });
+}
+
+const move = (direction, unit = $("unit").value) => goTo(moved(player.moment.index, direction, unit));
+
+function setPlaying(playing) {
+  if (playing && player.moment.index === frames.length - 1) goTo(0);
+  player.playing = playing;
+  $("play").textContent = playing ? "Pause" : "Play";
+  redraw();
+}
+
+function select(node) {
+  view.selected = node;
+  showNode(player.moment);
+  showMail(player.moment);
+  redraw();
+}
+
+const actions = {
+  first: () => goTo(0),
+  last: () => goTo(frames.length - 1),
+  back: () => move(-1),
+  next: () => move(1),
+  play: () => setPlaying(!player.playing),
+  "zoom-in": () => zoomBy(1.4),
+  "zoom-out": () => zoomBy(1 / 1.4),
+  fit: () => Object.assign(view, { zoom: 1, dx: 0, dy: 0 }),
+};
+const keys = new Map(Object.entries({
+  " ": actions.play, Home: actions.first, End: actions.last, Escape: () => select(null),
+  ArrowLeft: event => move(-1, event.shiftKey ? "step" : undefined),
+  ArrowRight: event => move(1, event.shiftKey ? "step" : undefined),
+  PageUp: actions.back, PageDown: actions.next, // as a presenter's remote sends them
+  ArrowUp: () => move(-1, "phase"), ArrowDown: () => move(1, "phase"),
+  "+": actions["zoom-in"], "=": actions["zoom-in"], "-": actions["zoom-out"], 0: actions.fit,
+}));
+
+for (const [id, action] of Object.entries(actions)) $(id).onclick = () => { action(); redraw(); };
+document.onkeydown = event => {
+  const isTyping = event.target.matches("select, input[type=search]");
+  if (isTyping || event.ctrlKey || event.metaKey || event.altKey || !keys.has(event.key)) return;
+  event.preventDefault();
+  keys.get(event.key)(event);
+  redraw();
+};
+document.onkeyup = event => event.key === " " && event.target.matches("button") && event.preventDefault();
+for (const menu of document.querySelectorAll("select")) menu.addEventListener("change", () => menu.blur());
+$("scrub").oninput = () => goTo(Number($("scrub").value));
+$("weights").onchange = redraw;
+$("colour").onchange = () => { view.colourBy = player.chosenField = $("colour").value || null; redraw(); };
+$("find").oninput = () => {
+  const text = $("find").value, starts = label => label.toLowerCase().startsWith(text.toLowerCase());
+  const node = graph.labels.includes(text) ? graph.labels.indexOf(text) : graph.labels.findIndex(starts);
+  select(text && node >= 0 ? node : null);
+};
+
+const canvas = $("network");
+let drag = null;
+canvas.onpointerdown = event => {
+  canvas.setPointerCapture(event.pointerId);
+  drag = { x: event.clientX, y: event.clientY, dx: view.dx, dy: view.dy, moved: false };
+};
+canvas.onpointermove = event => {
+  if (!drag) return;
+  const [dx, dy] = [event.clientX - drag.x, event.clientY - drag.y];
+  drag.moved ||= Math.hypot(dx, dy) > 4;
+  if (drag.moved) Object.assign(view, { dx: drag.dx + dx, dy: drag.dy + dy });
+  redraw();
+};
+canvas.onpointerup = event => {
+  if (drag && !drag.moved) select(nodeNear(event.offsetX, event.offsetY));
+  drag = null;
+};
+canvas.addEventListener("wheel", event => {
+  event.preventDefault();
+  const [x, y] = [event.offsetX - canvas.clientWidth / 2, event.offsetY - (canvas.clientHeight + TOOLS) / 2];
+  zoomBy(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)), x, y);
+  redraw();
+}, { passive: false });
+window.onresize = () => goTo(player.moment.index);
+
+$("about").textContent = trace.about;
+for (const [id, text] of [["error", trace.error], ["notes", trace.notes.join(" ")]]) {
+  Object.assign($(id), { textContent: text ?? "", hidden: !text });
+}
+$("steps").replaceChildren(...stepNames.slice(0, 10).map(step => swatch(step, stepColour(step))));
+$("scrub").max = frames.length - 1;
+$("weights").checked = graph.u.length <= 40 && new Set(graph.weight).size > 1;
+goTo(trace.error ? frames.length - 1 : 0);

@@ -1,0 +1,156 @@
+"""Watches a run and keeps as much of it as a page has room for."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import asdict
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ...engine.ledger import Entry
+from ...engine.local import Local
+from ...engine.python_backend import Execution
+from ...engine.settings import Observer
+from ...engine.stage import Outcome, Plan
+from ...engine.wiring import Array, Wiring
+from ...graphs import Graph
+from .excerpt import Excerpt
+from .rounds import RoundRecorder
+from .trace import Trace, encode
+
+# In bytes. With the graph and the last frame over each limit, a page stays under 20 MB.
+ROOM_FOR_ROUNDS = 8_000_000
+ROOM_FOR_SCENES = 3_500_000
+MOST_STAGES = 8_000
+SMALL = 2_000  # Larger drawings keep one scene per phase, not one per step.
+
+
+class Recorder(Observer):
+    """Records the `wanted` rounds in full until there is no more room, and the rest by stage."""
+
+    def __init__(self, graph: Graph, observer: Observer, wanted: range) -> None:
+        self.excerpt, self.trace = Excerpt(graph), Trace()
+        self.recorded: list[int] = []  # the first and the last round that are kept in full
+        self.is_complete = True
+        self.explanations: dict[str, str] = {}
+        self._observer, self._wanted = observer, wanted
+        self._wiring: Wiring | None = None
+        self._component = 0
+        self._is_drawn = False
+        self._open: Plan | None = None
+        self._scene: dict[str, Any] = {}
+        self._scenes: list[tuple[dict[str, Any], dict[str, Any]]] = []
+
+    def note(self, text: str) -> None:
+        self._observer.note(text)
+
+    def compiling(self, name: str) -> None:
+        self._observer.compiling(name)
+
+    def progress(self, phase: int, step: str, rounds: int, messages: int) -> None:
+        self._observer.progress(phase, step, rounds, messages)
+
+    def watch(self, execution: Execution) -> Callable[[], None] | None:
+        if not self._begin(execution.plan):
+            return None
+        trace, rounds = self.trace, RoundRecorder(execution, self.excerpt, self.trace)
+
+        def after_round() -> None:
+            now = execution.plan.rounds_before + execution.round
+            if now not in self._wanted or trace.size > ROOM_FOR_ROUNDS:
+                self.is_complete = False
+                return
+            frame = {"stage": len(trace.stages) - 1, **rounds.frame()}
+            trace.size += len(encode(frame))
+            if trace.size > 1.2 * ROOM_FOR_ROUNDS:
+                self.is_complete = False
+                return
+            trace.frames.append(frame)
+            self.recorded = [min([now, *self.recorded]), max([now, *self.recorded])]
+
+        return after_round
+
+    def _begin(self, plan: Plan) -> bool:
+        """Open a stage. False if it is not kept."""
+        wiring, stages = plan.wiring, self.trace.stages
+        if self._wiring is not wiring:
+            self._is_drawn = bool((self.excerpt.index[wiring.ids] >= 0).any())
+            self._is_drawn &= len(wiring.edge) > 0 or wiring.graph.m == 0
+            self._wiring, self._scene = wiring, {}
+            self._component += self._is_drawn
+            self.excerpt.note_ports(wiring)
+        if not self._is_drawn or len(stages) >= MOST_STAGES:
+            self.is_complete &= not self._is_drawn
+            return False
+        self._open, name = plan, plan.program.__name__
+        doc = inspect.cleandoc(vars(plan.program).get("__doc__") or "").replace("`", "")
+        self.explanations.setdefault(name, " ".join(doc.partition("\n\n")[0].split())[:400])
+        messages = [
+            [wire.message.__name__, [field.name for field in wire.fields], wire.bits]
+            for wire in plan.formats
+        ]
+        phase = stages[-1]["phase"] if stages else 0
+        place = {"component": self._component, "phase": phase, "step": name}
+        stages.append({**place, "program": name, "start": plan.rounds_before, "kinds": messages})
+        return True
+
+    def stage_ended(self, phase: int, step: str, plan: Plan, outcome: Outcome, cost: Entry) -> None:
+        if self._open is not plan:
+            self.is_complete = self.is_complete and not len(plan.wiring.edge)
+            if not self._begin(plan):
+                return
+        stages, frames = self.trace.stages, self.trace.frames
+        stages[-1] |= {"phase": phase, "step": step, **asdict(cost)}
+        last = frames[-1] if frames else {}
+        if (last.get("stage"), last.get("round")) != (len(stages) - 1, outcome.rounds):
+            frames.append({"stage": len(stages) - 1})
+
+    def show(self, values: dict[str, Any]) -> None:
+        stages, frames = self.trace.stages, self.trace.frames
+        self.explanations |= values.get("explain", {})
+        if not frames or not self._is_drawn or len(stages) >= MOST_STAGES:
+            return
+        if values.get("phase", stages[-1]["phase"]) != stages[-1]["phase"]:  # one without a stage
+            end = stages[-1]["start"] + stages[-1]["rounds"]
+            place = {"component": self._component, "phase": values["phase"], "step": "quiet"}
+            stages.append({**place, "start": end, "kinds": [], **asdict(Entry())})
+            frames.append({"stage": len(stages) - 1})
+        self._scene = self._scene | {
+            name: self._take(value) for name, value in values.items() if name != "explain"
+        }
+        if isinstance(solution := values.get("solution"), Local):
+            self._scene["cost"] = _cost(solution, values.get("paid"))
+        if "phase" in values or len(self.excerpt.nodes) <= SMALL or not self._scenes:
+            self._scenes.append((frames[-1], self._scene))
+
+    def _take(self, value: Any) -> Any:
+        if not isinstance(value, Local):
+            return float(value) if isinstance(value, Fraction) else value
+        return self.excerpt.of_edges(value) if value._per_port else self.excerpt.of_nodes(value)
+
+    def finish(self) -> bool:
+        """Put the scenes into their frames. False if only some fit."""
+        every = 1
+        while every < len(self._scenes) and _size(self._scenes[::-every]) > ROOM_FOR_SCENES:
+            every *= 2
+        for frame, scene in self._scenes[::-every][::-1]:
+            frame["scene"] = {
+                name: [self.trace.column(value.tolist())]
+                if isinstance(value, np.ndarray)
+                else value
+                for name, value in scene.items()
+            }
+        return every == 1
+
+
+def _cost(solution: Local, paid: Local | None) -> int:
+    edges: Array = np.unique(solution._wiring.edge[solution._values.astype(bool)])
+    on_nodes = [] if paid is None else paid._values.tolist()
+    return sum(solution._wiring.graph.weight[edges].tolist()) + sum(on_nodes)
+
+
+def _size(scenes: list[tuple[dict[str, Any], dict[str, Any]]]) -> int:
+    arrays = (x for _, scene in scenes for x in scene.values() if isinstance(x, np.ndarray))
+    distinct = {array.tobytes(): array for array in arrays}
+    return 200 * len(scenes) + sum(len(encode(array.tolist())) for array in distinct.values())

@@ -1,0 +1,87 @@
+// The recorded run, and what holds at any frame of it. The format is described in trace.py.
+
+const $ = id => document.getElementById(id);
+const trace = JSON.parse($("trace").textContent);
+const { graph, stages, frames } = trace;
+const nodeCount = graph.labels.length;
+if (!stages.length) stages.push({ component: 1, phase: 0, step: "no stage ran", start: 0, kinds: [] });
+if (!frames.length) frames.push({ stage: 0 });
+
+const stageAt = index => stages[frames[index].stage];
+const hasPhases = stages.some(stage => stage.phase > 0);
+const count = number => number.toLocaleString("en-US", { maximumFractionDigits: 2 });
+
+/** The round of the whole run. A frame that stands for a whole stage is at its end. */
+function roundAt(index) {
+  const stage = stageAt(index);
+  return stage.start + (frames[index].round ?? stage.rounds ?? 0);
+}
+
+/** Two frames are in the same round, step or phase if they have the same key. */
+function keyAt(index, unit) {
+  const { component, phase, step } = stageAt(index);
+  return { round: index, step: `${component} ${phase} ${step}`, phase: `${component} ${phase}` }[unit];
+}
+
+/** The next or previous frame at which a round, step or phase is complete. */
+function moved(index, direction, unit) {
+  const last = frames.length - 1;
+  do index += direction;
+  while (index > 0 && index < last && keyAt(index, unit) === keyAt(index + 1, unit));
+  return Math.max(0, Math.min(last, index));
+}
+
+/** Each field of the nodes' state, as a Map from its name to a list by node. */
+function stateAt(index) {
+  let start = index;
+  while (frames[start].changes) start--;
+  const state = new Map();
+  for (const [name, column] of Object.entries(frames[start].state ?? {})) {
+    state.set(name, Array.isArray(column) ? Array(nodeCount).fill(column[0]) : [...trace.columns[column]]);
+  }
+  for (let later = start + 1; later <= index; later++) {
+    for (const [node, name, value] of frames[later].changes) {
+      if (!state.has(name)) state.set(name, Array(nodeCount).fill(null));
+      state.get(name)[node] = value;
+    }
+  }
+  return state;
+}
+
+/** What the algorithm last showed, or null. */
+function sceneAt(index) {
+  const { component } = stageAt(index);
+  while (index >= 0 && !frames[index].scene && stageAt(index).component === component) index--;
+  if (index < 0 || stageAt(index).component !== component) return null;
+  const entries = Object.entries(frames[index].scene);
+  return Object.fromEntries(entries.map(([k, x]) => [k, Array.isArray(x) ? trace.columns[x[0]] : x]));
+}
+
+function mailAt(index) {
+  const { kinds } = stageAt(index);
+  return (frames[index].sent ?? []).map(([from, to, tag, ...values]) => {
+    const [name, fields, bits] = kinds[tag];
+    const text = `${name}(${fields.map((field, i) => `${field}=${values[i]}`).join(", ")})`;
+    return { from, to, tag, bits, text, brief: `${name}(${values.join(", ")})` };
+  });
+}
+
+/** The fields that change during a frame's stage, the most often changed first. */
+function changingFields(index) {
+  const { stage } = frames[index], times = new Map();
+  while (index > 0 && frames[index - 1].stage === stage) index--;
+  for (; frames[index]?.stage === stage; index++) {
+    for (const [, name] of frames[index].changes ?? []) times.set(name, (times.get(name) ?? 0) + 1);
+  }
+  return [...times.keys()].sort((a, b) => times.get(b) - times.get(a));
+}
+
+/** Everything that the page shows of one frame. */
+function momentAt(index) {
+  let end = index;
+  while (frames[end + 1]?.changes) end++;
+  return {
+    outcome: stateAt(end), index, frame: frames[index], stage: stageAt(index),
+    state: stateAt(index), scene: sceneAt(index), mail: mailAt(index),
+  };
+}

@@ -1,0 +1,181 @@
+import json
+import re
+import shutil
+
+import networkx as nx
+import pytest
+
+from congest_sim.report.replay import excerpt, recorder
+
+NASTY = "</script><b>"
+SCENARIO = f"""title = "<i>mine</i> {{{{trace}}}}"
+algorithm = "bellman-ford"
+[graph]
+edges = [["a", "{NASTY}", 2], ["{NASTY}", "c", 3], ["a", "c", 9], ["c", "d", 1]]
+[problem]
+sources = ["a"]
+"""
+
+
+def trace_in(path):
+    return json.loads(re.search(r'json">(.*?)</script>', path.read_text("utf-8"))[1])
+
+
+@pytest.fixture
+def replay(sim, tmp_path):
+    (tmp_path / "s.toml").write_text(SCENARIO)
+
+    def record(arguments, status=0):
+        done = sim(f"run {arguments} --replay page.html --json")
+        assert done.exit_code == status, done.stderr
+        return trace_in(tmp_path / "page.html"), done
+
+    return record
+
+
+@pytest.fixture(scope="module")
+def browser():
+    sync_api = pytest.importorskip("playwright.sync_api")
+    found = filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"]))
+    if (executable := next(found, None)) is None:
+        pytest.skip("Chromium is not installed")
+    with sync_api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=executable)
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    """Opens page.html. Any console message or request but the page's own fails the test."""
+    page, address, seen = browser.new_page(), (tmp_path / "page.html").as_uri(), []
+    page.on("console", lambda message: seen.append(message.text))
+    page.on("pageerror", lambda error: seen.append(str(error)))
+    page.on("request", lambda request: seen.append(request.url))
+
+    def open_page():
+        page.goto(address)
+        return page
+
+    yield open_page
+    page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
+    page.close()
+    assert seen == [address]
+
+
+def table(page, name):
+    script = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+    return page.eval_on_selector_all(f"#{name} tr", script)
+
+
+def test_the_trace_holds_every_message_and_round(replay):
+    trace, done = replay("germany50 --digest --engine compiled")
+    result = json.loads(done.stdout)
+    sent = [
+        trace["stages"][frame["stage"]]["kinds"][letter[2]][2]
+        for frame in trace["frames"]
+        for letter in frame.get("sent", [])
+    ]
+    assert (len(sent), sum(sent)) == (result["messages"], result["bits"])
+    assert sum(stage["rounds"] for stage in trace["stages"]) == result["rounds"]
+    assert trace["notes"] == []
+
+
+def test_stepping_shows_the_messages_in_the_trace(replay, visit):
+    trace, _ = replay("s.toml")
+    page, labels = visit(), trace["graph"]["labels"]
+    for frame in trace["frames"]:
+        stage = trace["stages"][frame["stage"]]
+        assert page.text_content("#round") == f"round {stage['start'] + frame['round']}"
+        expected = []
+        for a, b, tag, *values in frame["sent"]:
+            name, fields, bits = stage["kinds"][tag]
+            text = ", ".join(f"{field}={x}" for field, x in zip(fields, values, strict=True))
+            size = f"{bits}/{trace['bandwidth']} bits"
+            expected.append([f"{labels[a]} → {labels[b]}", f"{name}({text})", size])
+        assert table(page, "mail") == expected
+        page.keyboard.press("ArrowRight")
+    assert any(frame["sent"] for frame in trace["frames"])
+
+
+def test_clicking_a_node_follows_its_state_and_labels_stay_text(replay, visit):
+    replay("s.toml")
+    page = visit()
+    x, y = page.evaluate("screenPositions()[2]")
+    page.click("#network", position={"x": x, "y": y})
+    assert page.text_content("#node-title") == "Node c"
+    page.keyboard.press("Shift+ArrowRight")
+    distances = []
+    for _ in range(3):
+        page.click("#next")
+        distances.append(dict(table(page, "state"))["distance"])
+    assert distances == ["∞", "9", "5"]
+    page.fill("#find", NASTY)
+    assert page.text_content("#node-title") == f"Node {NASTY}"
+    assert page.title() == page.text_content("h1") == "<i>mine</i> {{trace}}"
+    assert page.locator("b:not([id]), h1 i").count() == 0
+
+
+def test_playing_scrubbing_zooming_and_panning(replay, visit):
+    trace, _ = replay("s.toml")
+    page = visit()
+    page.select_option("#speed", "10")
+    page.keyboard.press(" ")
+    page.wait_for_selector("#play:text-is('Pause')")
+    page.wait_for_selector("#play:text-is('Play')")
+    assert page.input_value("#scrub") == str(len(trace["frames"]) - 1)
+    page.fill("#scrub", "2")
+    assert page.text_content("#round") == "round 2"
+    before = page.evaluate("screenPositions()")
+    page.mouse.move(100, 300)
+    page.mouse.down()
+    page.mouse.move(160, 300)
+    page.mouse.up()
+    assert page.evaluate("screenPositions()[0][0]") == pytest.approx(before[0][0] + 60)
+    page.click("#zoom-in")
+    after = page.evaluate("screenPositions()")
+    assert after[0][0] - after[3][0] == pytest.approx(1.4 * (before[0][0] - before[3][0]))
+
+
+@pytest.mark.parametrize("options", ["", "--problem fpc --set options.polish=true"])
+def test_the_shell_is_shown_phase_by_phase_up_to_its_result(replay, visit, options):
+    _, done = replay(f"germany50 {options}")
+    result, page = json.loads(done.stdout), visit()
+    for phase in range(result["phases"] + 1):
+        page.keyboard.press("ArrowDown")
+        assert page.text_content("#place").startswith(f"Phase {phase} ·" if phase else "setup")
+        assert page.text_content("#explanation").endswith(".")
+    cost, bound = (float(page.text_content(x).replace(",", "")) for x in ("#cost", "#bound"))
+    assert cost == pytest.approx(result["solution"]["cost"])
+    assert bound == pytest.approx(result["solution"]["lower_bound"], abs=0.01)
+    forest = page.evaluate(
+        "player.moment.scene.solution.map(e => [graph.u[e], graph.v[e]].map(v => graph.labels[v]))"
+    )
+    assert nx.Graph(forest).edges == nx.Graph(result["solution"]["edges"]).edges
+
+
+def test_a_failed_run_is_replayed_up_to_its_error(replay, visit):
+    replay("s.toml --set model.bandwidth=9", status=1)
+    page = visit()
+    assert "over the limit of 9" in page.text_content("#error")
+    assert page.is_visible("#error")
+
+
+def test_a_range_of_rounds(replay):
+    trace, done = replay("germany50 --replay-rounds 300:340")
+    rounds = [
+        trace["stages"][f["stage"]]["start"] + f["round"] for f in trace["frames"] if "sent" in f
+    ]
+    assert 300 <= min(rounds) < max(rounds) <= 340
+    assert f"rounds {min(rounds)} to {max(rounds)}" in done.stderr
+
+
+def test_a_large_run_is_cut_down_with_notes(replay, visit, monkeypatch, tmp_path):
+    monkeypatch.setattr(excerpt, "MOST_NODES", 30)
+    monkeypatch.setattr(recorder, "ROOM_FOR_ROUNDS", 20_000)
+    monkeypatch.setattr(recorder, "ROOM_FOR_SCENES", 5_000)
+    trace, _ = replay("germany50")
+    assert len(trace["graph"]["labels"]) == 30
+    assert len(trace["notes"]) == 3
+    assert (tmp_path / "page.html").stat().st_size < 150_000
+    page = visit()
+    page.keyboard.press("End")
+    assert page.text_content("#cost") == "1,542.4"
