@@ -1,10 +1,13 @@
 """Runs on a Dask cluster, whose workers need congest-sim but not the user's files."""
 
+import asyncio
+import logging
 import threading
 import warnings
 from collections import deque
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -23,28 +26,41 @@ IN_FLIGHT = 1000  # runs that the scheduler knows of at a time
 _one_at_a_time = threading.Lock()  # Threads would share `sys.path` and the compiler.
 
 
-def connect(address: str, note: Note) -> Any:
-    """A Dask client, for a `with` block."""
+@contextmanager
+def connect(address: str, note: Note) -> Iterator[Any]:
+    """A Dask client."""
     try:
-        from distributed import Client
+        import distributed
     except ImportError:
         raise InputError(
             "--scheduler needs Dask. Install it with `pip install 'congest-sim[cluster]'`."
         ) from None
-    client_class: Any = Client
-    try:
-        client = client_class(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError, OverflowError) as error:
-        raise InputError(
-            f"--scheduler {address}: cannot reach a scheduler ({error}). Start one with "
-            "`dask scheduler`, and give the address that it prints, such as tcp://HOST:8786."
-        ) from None
-    threads = client.nthreads()
-    if not threads:
-        note(f"The scheduler has no workers yet. Start some with `dask worker {address}`.")
-    elif max(threads.values()) > 1:
-        note("A worker does one run at a time. To use all its cores, start it with --nthreads 1.")
-    return client
+    dask: Any = distributed
+    with ExitStack() as stack:
+        # Dask logs a traceback for each fault that it also raises.
+        log = logging.getLogger("distributed.client")
+        stack.callback(log.setLevel, log.level)
+        log.setLevel(logging.CRITICAL)
+        try:
+            asyncio.run(_knock(dask, address))
+            client = dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError, OverflowError) as error:
+            raise InputError(
+                f"--scheduler {address}: cannot reach a scheduler ({error}). Start one with "
+                "`dask scheduler`, and give the address that it prints, such as tcp://HOST:8786."
+            ) from None
+        threads = stack.enter_context(client).nthreads()
+        if not threads:
+            note(f"The scheduler has no workers yet. Start some with `dask worker {address}`.")
+        elif max(threads.values()) > 1:
+            note("A worker does one run at a time. To use all cores, start it with --nthreads 1.")
+        yield client
+
+
+async def _knock(dask: Any, address: str) -> None:
+    """A Client that was given a malformed address hangs when it is collected, so try it first."""
+    security = dask.Security().get_connection_args("client")
+    await (await dask.comm.connect(address, CONNECT_SECONDS, **security)).close()
 
 
 def on_cluster(

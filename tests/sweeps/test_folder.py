@@ -130,6 +130,12 @@ def test_without_dask_the_error_names_the_extra(home, monkeypatch):
         sweep(home, home / "out", scheduler="unused")
 
 
+def test_a_malformed_scheduler_address_is_bad_input(home):
+    pytest.importorskip("distributed")
+    with pytest.raises(InputError, match="cannot reach a scheduler"):
+        sweep(home, home / "out", scheduler="nonsense://")
+
+
 def test_plot_refuses_a_folder_without_results(tmp_path):
     result = invoke("plot", tmp_path)
     assert result.exit_code == 2 and "no sweep.json or result.json" in result.stderr
