@@ -1,5 +1,6 @@
 """The array graph that the rest of the simulator works on."""
 
+import unicodedata
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -136,7 +137,8 @@ class Graph:
             return None
         if found is not None and _is_flag(label) == _is_flag(self.labels[found]):
             return found
-        return self._index_by_text.get(str(label))
+        by_text, text = self._index_by_text, str(label)
+        return by_text.get(text, by_text.get(unicodedata.normalize("NFC", text)))
 
     def _nearest(self, label: object) -> str:
         if isinstance(self.labels, range):

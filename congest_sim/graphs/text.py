@@ -27,6 +27,10 @@ _ARCHIVES = {
     rb"\x28\xb5\x2f\xfd": "packed with zstd",
     rb"(?s).{257}ustar[ \0]": "a tar archive",
 }
+_MIXED = "UTF-8 with stray bytes"
+_STRAY_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+}
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 
 
@@ -136,14 +140,33 @@ def _choose_encoding(blocks: Callable[[], Iterable[bytes]], name: str) -> tuple[
     for encoding in ["utf-8", *([declared[1].decode()] if declared else [])]:
         if decodes(encoding):
             return encoding, []
+    if _mostly_utf8(blocks()):
+        return _MIXED, ["A few bytes of the file are not UTF-8 and were read as Windows-1252."]
     return "cp1252" if decodes("cp1252") else "latin-1", [
         "The file is not UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8."
     ]
 
 
+def _mostly_utf8(blocks: Iterable[bytes]) -> bool:
+    """Text in a code page is seldom valid UTF-8 by chance."""
+    valid = stray = 0
+    for text in codecs.iterdecode(blocks, "utf-8", "replace"):
+        replaced = text.count("\ufffd")
+        stray += replaced
+        valid += len(text) - len(text.encode("ascii", "ignore")) - replaced
+    return valid >= stray
+
+
+def _decoded(blocks: Iterable[bytes], encoding: str) -> Iterator[str]:
+    if encoding != _MIXED:
+        return codecs.iterdecode(blocks, encoding)
+    escaped = codecs.iterdecode(blocks, "utf-8", "surrogateescape")
+    return (text.translate(_STRAY_BYTES) for text in escaped)
+
+
 def _text_blocks(blocks: Iterable[bytes], encoding: str, name: str) -> Iterator[str]:
     blank, held = True, ""
-    for block in codecs.iterdecode(blocks, encoding):
+    for block in _decoded(blocks, encoding):
         # Files joined with `cat` have marks in the middle; DOS tools end a file with Ctrl-Z.
         text = held + block.replace("\ufeff", "").replace("\x1a", "")
         if "\0" in text:

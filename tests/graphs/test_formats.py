@@ -137,6 +137,7 @@ def test_a_dialect_gives_its_edges(read, text, expected):
         (changed("graphml", "</graph>", "</graph><graph/>"), "a second graph"),
         (changed("graphml", "</graph>", "<hyperedge/></graph>"), "hyperedges"),
         (changed("json", '"target": "Ulm"', '"target": "Um"'), "node 'Um' is not among"),
+        ("// exported\n" + SAMPLES["json"].text, "line 1: bad JSON"),
         ('{"name": "a package"}', "not a node-link graph"),
         (changed("sndlib", "( Köln Ulm )", "( Köln Um )"), "line 18: node 'Um' is not among"),
         (changed("sndlib-xml", "<target>Bonn</target>", ""), "line 9: this link has no target"),

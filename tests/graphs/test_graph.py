@@ -72,6 +72,7 @@ def test_a_node_is_found_by_the_forms_of_its_label():
     graph = from_edges([], [(0, 1), "7", 1, "Berlin"]).graph
     assert [graph.index(label) for label in ([0, 1], "(0, 1)", 7, "1")] == [0, 0, 1, 2]
     assert graph.find(True) is None
+    assert from_edges([], ["Köln"]).graph.index("Ko\u0308ln") == 0
     with pytest.raises(InputError, match="Did you mean 'Berlin'"):
         graph.index("Berln")
     with pytest.raises(InputError, match="The nodes are 0 to 4"):

@@ -16,6 +16,8 @@ SEPARATORS = ("\t", ";", "|", ",", BLANKS)
 SAMPLE = 200
 """How many rows the layout of a table is judged by."""
 
+SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(DIV/0|REF|VALUE|NUM|NULL)!)")
+
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[ \t]*\n', re.IGNORECASE)
 _QUOTED_WORD = re.compile(r'"([^"]*)"|(\S+)')
 _ATTRIBUTES = re.compile(r"\s*\S+\s+\S+\s+\{.*\}\s*")
@@ -43,7 +45,7 @@ _FILLER = re.compile(r"node|vertex|terminal|id$|^id|name$")
 def rows_of(source: Source, separator: str) -> Iterator[Row]:
     """Trimmed cells, without empty ones at the end. Blank rows and comments are left out."""
     if separator == BLANKS:
-        return _blank_separated(source) if '"' in source.text else source.rows()
+        return _blank_separated(source) if source.may_hold('"') else source.rows()
     return _delimited(source, separator)
 
 
@@ -103,7 +105,8 @@ def folded(name: str) -> str:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip(" ")[:1] in ("#", "%")
+    text = line.lstrip(" ")
+    return text[:1] in ("#", "%") and not SPREADSHEET_ERROR.match(text)
 
 
 def _first_lines(source: Source) -> list[str]:

@@ -11,10 +11,12 @@ from congest_sim.graphs.limits import MAX_NESTING
 from congest_sim.graphs.readers.source import Source, shorten
 
 _FORM = '{"nodes": [{"id": 1}, …], "edges": [{"source": 1, "target": 2, "weight": 3}, …]}'
+# Below a comment or a title it is still JSON, and is refused as such.
+_START = re.compile(r'\s*+(\{\s*("|\}|$)|\[\s*[\[\]{]|([^#%].*\n\s*+){1,5}\{\s*"\w+"\s*:)')
 
 
 def recognises(source: Source) -> bool:
-    return re.match(r'\s*(\{\s*("|\}|$)|\[\s*[\[\]{])', source.text) is not None
+    return _START.match(source.text[:10_000]) is not None
 
 
 def read(source: Source, weight: str | None) -> Instance:

@@ -1,5 +1,6 @@
 """A file's text, with help for reading it line by line and saying where it is wrong."""
 
+import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,6 +20,13 @@ _BLOCK = 2**16
 class Source:
     name: str
     text: str
+
+    def __post_init__(self) -> None:
+        # Some systems save ö as o and two dots. It is the same name.
+        self.text = unicodedata.normalize("NFC", self.text)
+
+    def may_hold(self, part: str) -> bool:
+        return part in self.text
 
     def blocks(self) -> Iterable[str]:
         return (self.text[start : start + _BLOCK] for start in range(0, len(self.text), _BLOCK))
@@ -100,6 +108,12 @@ class StreamedSource(Source):
 
     def blocks(self) -> Iterable[str]:
         return self._file.blocks()
+
+    def lines(self) -> Iterator[str]:
+        return (unicodedata.normalize("NFC", line) for line in super().lines())
+
+    def may_hold(self, part: str) -> bool:
+        return True
 
 
 def shorten(text: str) -> str:

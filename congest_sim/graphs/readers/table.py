@@ -12,11 +12,12 @@ from congest_sim.graphs.draft import Draft, EdgeRow
 from congest_sim.graphs.number_column import NumberColumn
 from congest_sim.graphs.readers import cells as table
 from congest_sim.graphs.readers.source import Row, Source, shorten
-from congest_sim.graphs.readers.table_layout import Layout, find_layout, leading_comments
+from congest_sim.graphs.readers.table_layout import Layout, find_layout, leading_comments, no_rows
 from congest_sim.graphs.readers.xml_elements import root_tag
 
 _ATTRIBUTE = re.compile(r"""['"]([^'"]+)['"]: *(?:np\.\w+\()?['"]?([^,'"})]*)""")
 _DECLARED_EDGES = re.compile(r"Nodes: *\d+ +Edges: *(\d{1,18})\b", re.IGNORECASE)
+_MARKED_NAME = re.compile(r"(?m)^[#%]\w")
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _WHOLE_AS_FLOAT = re.compile(r"(0|-?[1-9][0-9]{0,14})\.0+|-?[0-9]\.[0-9]{6,}e\+(0[0-9]|1[0-4])")
 
@@ -35,7 +36,7 @@ def scan(source: Source, weight: str | None, draft: Draft) -> Iterator[EdgeRow]:
 
     sample = list(islice(rows(), table.SAMPLE))
     if not sample:
-        raise InputError(f"{source.name}: the table has no rows. Add one for each edge.")
+        raise no_rows(source)
     counts = sample.pop(0) if _may_be_counts(source, sample, separator) else None
     layout = find_layout(source, sample, separator, weight)
     draft.notes += layout.notes
@@ -62,6 +63,8 @@ def scan(source: Source, weight: str | None, draft: Draft) -> Iterator[EdgeRow]:
         yield a, b, None, counts[0]
         listed += 1
         layout.first_line = counts[0]
+    if not index:
+        raise no_rows(source)
     if header is None:
         draft.notes.insert(
             0, f"The file was read as a list of edges from line {layout.first_line}."
@@ -74,7 +77,7 @@ def scan(source: Source, weight: str | None, draft: Draft) -> Iterator[EdgeRow]:
 
 def _spread_attributes(source: Source) -> Iterator[Row]:
     """NetworkX's `a b {'weight': 3}` as a header and a column for each attribute."""
-    names = list(dict.fromkeys(name for name, _ in _ATTRIBUTE.findall(source.text[:50_000])))
+    names = list(dict.fromkeys(name for name, _ in _ATTRIBUTE.findall(source.text[:30_000])))
     header = ["source", "target", *names]
     for line, words in source.rows():
         text = " ".join(words[2:])
@@ -149,21 +152,17 @@ def _settle_counts(
 
 def _note_commented_rows(source: Source, layout: Layout, separator: str, draft: Draft) -> None:
     """A name such as #news looks like a comment."""
-    if not re.search(r"(?m)^[#%]\w", source.text):
+    if not _MARKED_NAME.search(source.text):
         return
     split = None if separator == table.BLANKS else separator
-    lines = [
-        line
-        for line, text in enumerate(source.text.split("\n"), 1)
-        if re.match(r"[#%]\w", text)
-        and len(cells := text[1:].split(split)) == layout.width
-        and not table.end_columns(cells)
-    ]
-    if lines:
-        draft.notes.append(
-            f"Rows that begin with # or %, such as line {lines[0]}, were skipped as comments. "
-            "To keep such a name, put it in quotes."
-        )
+    for line, text in enumerate(source.lines(), 1):
+        cells = text[1:].split(split) if _MARKED_NAME.match(text) else []
+        if len(cells) == layout.width and not table.end_columns(cells):
+            draft.notes.append(
+                f"Rows that begin with # or %, such as line {line}, were skipped as comments. "
+                "To keep such a name, put it in quotes."
+            )
+            return
 
 
 def _name_nodes(texts: list[str], draft: Draft) -> None:
@@ -175,11 +174,13 @@ def _name_nodes(texts: list[str], draft: Draft) -> None:
         low, high = int(distinct[0]), int(distinct[-1])
         draft.labels = range(low, high + 1) if high - low < len(distinct) else distinct.tolist()
         return
+    if error := next(filter(table.SPREADSHEET_ERROR.fullmatch, others), None):
+        raise InputError(f"{draft.where}: the error {error} stands for a node. Correct its cells.")
     draft.labels = texts
     if len(others) <= 2 < len(texts) - len(others):
         draft.notes.append(f"Most nodes are numbers, but '{shorten(others[0])}' is a node too.")
     spelling: dict[str, str] = {}
     for text in others:
-        if (first := spelling.setdefault(table.folded(text), text)) != text:
+        if (first := spelling.setdefault(table.folded(text).rstrip("."), text)) != text:
             draft.notes.append(f"'{shorten(first)}' and '{shorten(text)}' are different nodes.")
             break

@@ -34,12 +34,16 @@ class Layout:
 
 
 def find_layout(source: Source, sample: list[Row], separator: str, wanted: str | None) -> Layout:
+    units = _units_row(sample)
+    sample = [row for row in sample if row is not units]
     start, header = _find_header(sample)
     titles = sample[: start - (header is not None)]
     notes = [f"Line {line} was skipped as a title: {_show(cells)}." for line, cells in titles]
+    if units:
+        notes.append(f"Line {units[0]} was skipped as units: {_show(units[1])}.")
     body = [cells for _, cells in sample[start:]]
     if not body:
-        raise InputError(f"{source.name}: the table has no rows. Add one for each edge.")
+        raise no_rows(source)
     width = len(header) if header else usual_width(body)
     if header is None:
         header = _commented_header(source, separator, width)
@@ -54,10 +58,7 @@ def find_layout(source: Source, sample: list[Row], separator: str, wanted: str |
     if guessed:
         _refuse_matrix(source, sample[start][0], body)
     if ends is None:
-        filled = [place for place in range(width) if any(_cell(row, place) for row in body)]
-        if header and len(filled) > 2 and name_key(header[filled[0]]) in _ROW_NUMBERS:
-            del filled[0]
-        ends = (filled[0], filled[1]) if len(filled) > 1 else (0, 1)
+        ends = _guess_ends(source, sample[start][0], body, header, width)
     if header and guessed:
         notes.append(f"The ends of the edges are '{header[ends[0]]}' and '{header[ends[1]]}'.")
     names = header or [f"column {place + 1}" for place in range(width)]
@@ -67,9 +68,47 @@ def find_layout(source: Source, sample: list[Row], separator: str, wanted: str |
     )
 
 
+def no_rows(source: Source) -> InputError:
+    return InputError(f"{source.name}: the table has no rows. Add one for each edge.")
+
+
 def leading_comments(source: Source) -> list[str]:
     lines = (line for line in source.text[:10_000].split("\n") if line.strip())
     return [line.strip("#% \t") for line in takewhile(is_comment, lines)]
+
+
+def _units_row(sample: list[Row]) -> Row | None:
+    """A row just below the header with no numbers, and with nothing where the nodes would be."""
+    for above, row, below in zip(sample[:_MOST_TITLE_ROWS], sample[1:], sample[2:], strict=False):
+        if any(map(_is_number, above[1] + row[1])):
+            break
+        gaps = sum(bool(cell) and not _cell(row[1], place) for place, cell in enumerate(below[1]))
+        is_header = len(above[1]) == len(below[1]) and all(above[1][1:])
+        if gaps >= 2 and is_header and any(map(_is_number, below[1])):
+            return row
+    return None
+
+
+def _guess_ends(
+    source: Source, line: int, body: list[list[str]], header: list[str] | None, width: int
+) -> tuple[int, int]:
+    """The first two columns, or under a header the only two that hold names."""
+    filled = [place for place in range(width) if any(_cell(row, place) for row in body)]
+    named = [place for place in filled if not any(_is_number(_cell(row, place)) for row in body)]
+    if header and len(filled) > 2 and name_key(header[filled[0]]) in _ROW_NUMBERS:
+        del filled[0]
+    if header and len(named := [place for place in named if place in filled]) == 2:
+        return named[0], named[1]
+    a, b = filled[:2] if len(filled) > 1 else (0, 1)
+    for place, other in ((a, b), (b, a)):
+        fractions = any((as_number(_cell(row, place)) or 0) % 1 > 0 for row in body)
+        if (fractions and other in named) or (header and name_key(header[place]) in WEIGHT_NAMES):
+            raise source.error(
+                line,
+                f"column {place + 1} seems to hold weights, not nodes. Give two columns of nodes "
+                "under the names 'source' and 'target'.",
+            )
+    return a, b
 
 
 def _find_header(sample: list[Row]) -> tuple[int, list[str] | None]:
@@ -104,7 +143,7 @@ def _names_the_ends(cells: list[str], below: set[str], numbers_below: bool) -> b
     recurring = sum(cells[end] in below for end in ends)
     if not _is_short(cells[ends[0]]):
         return numbers_below or recurring < 2
-    return not recurring and (numbers_below or not any(map(_is_short, below)))
+    return bool(below) and not recurring and (numbers_below or not any(map(_is_short, below)))
 
 
 def _is_short(name: str) -> bool:
