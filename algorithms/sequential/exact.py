@@ -21,7 +21,7 @@ from .goemans_williamson import primal_dual
 from .integer_program import TooLarge
 from .pieces import Piece, solve_by_pieces, whole_graph
 
-_ROUNDING = 1e-9  # of the solver's objective, relative
+_ROUNDING = 1e-9  # of an objective that is not an integer, relative
 _MARGIN = 1e-6  # taken off the bound of a search that is not finished, relative
 
 
@@ -48,17 +48,23 @@ def exact(problem: ForestProblem, options: Options) -> Solution:
     solution.guarantee = 1 if optimal else None
     solution.details = {
         "optimal": optimal,
-        "status": "optimal" if optimal else search.obstacle,
+        "status": "optimal" if optimal else search.obstacle(),
         "gap": 0.0 if optimal else float(1 - bound / cost),
     }
     return solution
 
 
 class Search:
-    """One deadline for all programs of a run. `obstacle` is what kept the last from its optimum."""
+    """One deadline for all programs of a run."""
 
     def __init__(self, deadline: float) -> None:
-        self.deadline, self.obstacle = deadline, "time limit"
+        self.deadline, self.too_large = deadline, False
+
+    def obstacle(self) -> str:
+        """What has kept the search from the optimum."""
+        if self.too_large:
+            return "too large"
+        return "time limit" if time.time() >= self.deadline else "precision"
 
     def improve(
         self,
@@ -76,14 +82,13 @@ class Search:
         try:
             for found, answer in attempts if bound < cost(best) else ():
                 best = min(found or best, best, key=cost)
-                slack = _ROUNDING * answer.bound + (0.5 if whole else _ROUNDING)
+                slack = 0.5 if whole else _ROUNDING * (answer.bound + 1)
                 if answer.finished and cost(best) <= answer.bound + slack:
                     bound = Fraction(cost(best))
                 else:
                     bound = max(bound, rounded(Fraction(answer.bound * (1 - _MARGIN) - _MARGIN)))
-                    self.obstacle = "precision" if answer.finished else "time limit"
         except TooLarge:
-            self.obstacle = "too large"
+            self.too_large = True
         best.lower_bound = bound
         return best
 
