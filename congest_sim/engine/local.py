@@ -86,18 +86,16 @@ class Local(_Private):
 
     def any(self) -> "Local":
         """At each node: is this true on any port?"""
-        return self._over_ports(np.logical_or, False)
+        result = np.zeros(self._wiring.size, np.bool_)
+        result[self._wiring.owner[np.flatnonzero(self._on_ports())]] = True
+        return Local(self._wiring, result)
 
     def min(self, default: int) -> "Local":
-        """At each node: the least value on its ports, or `default` if it has none."""
-        return self._over_ports(np.minimum, default)
-
-    def _over_ports(self, function: np.ufunc, default: int) -> "Local":
-        wiring = self._wiring
-        result = np.full(wiring.size, default)
-        has_ports = wiring.degree > 0
-        result[has_ports] = function.reduceat(self._on_ports(), wiring.first[:-1][has_ports])
-        return Local(wiring, result)
+        """At each node: the least of `default` and the values on its ports."""
+        result, values = np.full(self._wiring.size, default), self._on_ports()
+        lower = np.flatnonzero(values < default)
+        np.minimum.at(result, self._wiring.owner[lower], values[lower])
+        return Local(self._wiring, result)
 
     def _on_ports(self) -> Array:
         return self._values if self._per_port else self._values.take(self._wiring.owner)

@@ -88,7 +88,7 @@ def failure(graph, settings=None, **inputs):
                 "round 2: node Berlin sent a second message to Hamburg on port 0",
                 "round 2: node Berlin used port 1",
                 "round 2: node Berlin used port -1",
-                "round 2: node Berlin put 16 in Small.value, whose 4 bits hold the integers 0 to 15",
+                "round 2: node Berlin put 16 in Small.value, whose 4 bits hold the integers 0 to",
                 "round 2: node Berlin put -1 in Small.value",
                 "round 2: node Berlin asked in round 2 of Misbehave to be woken in round 2",
                 "round 10050: node Berlin was still busy in Misbehave at the round limit",

@@ -10,7 +10,7 @@ import pytest
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 LESSONS = sorted((DOCS / "course").glob("[0-9]*.md"))
-PAGES = [DOCS / "programs.md", DOCS / "asynchrony.md", *LESSONS]
+PAGES = [*(DOCS / f"{x}.md" for x in ("programs", "asynchrony", "scenarios", "shell")), *LESSONS]
 
 
 def blocks(page):
@@ -27,6 +27,10 @@ def test_a_page_runs_and_prints_what_it_shows(sim, page, monkeypatch):
     for language, text in blocks(page):
         if language == "python":
             exec(text, vars(reader))
+            continue
+        if language == "toml":
+            Path("shown.toml").write_text(text, encoding="utf-8")
+            assert sim("run shown.toml").exit_code == 0
             continue
         assert language == "console"
         for command, shown in re.findall(r"(?m)^\$ congest-sim (.*)\n((?:[^$].*\n)*)", text):

@@ -36,7 +36,7 @@ BAD_PORT, SECOND_MESSAGE, BAD_MESSAGE, BAD_TIMER = range(4, 8)
 # serve all nodes, so a constant input costs no memory.
 FIELDS = 40
 
-# Then, for each tag, the offset of its record: [words sent, fits, bits, fields, low, span, low, ...].
+# Then, for each tag, the offset of its record: [words sent, fits, bits, fields, low, span, ...].
 SENT, FITS, BITS, FIELD_COUNT, BOUNDS = range(5)
 
 # Arguments of the kernel that moves containers between tables and the pool.

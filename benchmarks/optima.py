@@ -1,0 +1,57 @@
+"""`shell` at ε = 0.5 on every Steiner tree and forest file with a published optimum.
+
+python -m benchmarks.optima [bounds] [polish]
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import mean
+
+import networkx as nx
+from networkx.algorithms.approximation import steiner_tree
+
+from congest_sim.graphs import read_file
+
+from .measuring import claim, peak_kib, run_parts
+from .yardsticks import Published, published
+
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+def files(*families: str) -> list[Published]:
+    if not DATA.is_dir():
+        raise SystemExit(f"The public instances are not in {DATA}.")
+    return [file for file in published(DATA) if file.family in families]
+
+
+def bounds() -> Iterator[bool]:
+    ratios, gaps, broken = [], [], []
+    for file in files("tree", "forest"):
+        result = file.run("shell")
+        ratios.append(result.cost / file.optimum)
+        gaps.append(result.cost / result.lower_bound)
+        is_forest = nx.is_forest(nx.Graph(result.edges))
+        if not (
+            is_forest and result.lower_bound <= file.optimum <= result.cost and gaps[-1] <= 2.5
+        ):
+            broken.append(file.name)
+    text = f"{len(ratios)} files: bound ≤ optimum ≤ cost ≤ 2.5·bound, broken by {broken or 'none'}"
+    yield claim(text, not broken)
+    print(f"        cost/optimum: mean {mean(ratios):.3f}, worst {max(ratios):.3f}")
+    print(f"        cost/bound: mean {mean(gaps):.3f}, worst {max(gaps):.3f}")
+    yield claim(f"peak memory over all files: {peak_kib() >> 10} MiB", peak_kib() << 10 < 2e9)
+
+
+def polish() -> Iterator[bool]:
+    ours, theirs = [], []
+    for file in files("tree"):
+        ours.append(file.run("shell", polish=True).cost / file.optimum)
+        instance = read_file(file.path)
+        tree = steiner_tree(instance.graph.to_networkx(), instance.terminals)
+        theirs.append(tree.size("weight") / file.optimum)
+    text = f"{len(ours)} files, mean cost/optimum: {mean(ours):.3f}, NetworkX {mean(theirs):.3f}"
+    yield claim(text, mean(ours) <= mean(theirs) - 0.03)
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, {"bounds": bounds, "polish": polish})

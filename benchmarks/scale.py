@@ -1,0 +1,116 @@
+"""Whole commands: a million nodes, a cold compile, and Ctrl-C. It needs a Unix.
+
+python -m benchmarks.scale [million] [compile] [interrupt]
+"""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from math import isqrt
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
+
+from .measuring import claim, run_parts
+
+RUN = [sys.executable, "-m", "congest_sim", "run", "--json", "--engine", "compiled"]
+GRID = '[graph]\nfamily = "grid"\nn = {}\nweights = [1, 100]\n'
+GRID += '[problem]\nkind = "steiner-tree"\nrandom = {}\n'
+NETWORKX = """
+import sys, time
+from networkx.algorithms.approximation import steiner_tree
+from congest_sim.experiments.inputs import load_scenario
+from congest_sim.experiments.job import prepare
+problem = prepare(load_scenario(sys.argv[1]), print).problem
+graph, terminals = problem.graph.to_networkx(), problem.labels(problem.terminals)
+started = time.perf_counter()
+steiner_tree(graph, terminals)
+print(time.perf_counter() - started)
+"""
+
+
+class Finished(NamedTuple):
+    output: Any
+    errors: str
+    seconds: float
+    peak_mib: int
+
+
+def command(*arguments: Any, cache: str | None = None) -> Finished:
+    """This process stays small, since a child's peak memory starts from its parent's."""
+    environment = os.environ | ({"CONGEST_SIM_CACHE": cache} if cache else {})
+    pipes: Any = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    started = time.perf_counter()
+    with subprocess.Popen(arguments, env=environment, text=True, **pipes) as process:
+        output, errors = process.stdout.read(), process.stderr.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(errors)
+    seconds = time.perf_counter() - started
+    return Finished(json.loads(output or "null"), errors, seconds, usage.ru_maxrss >> 10)
+
+
+def grid(folder: str, n: int) -> Path:
+    path = Path(folder, f"{n}.toml")
+    path.write_text(GRID.format(n, isqrt(n)))
+    return path
+
+
+def million() -> Iterator[bool]:
+    with TemporaryDirectory() as folder:
+        paths = grid(folder, 100_000), grid(folder, 1_000_000)
+        for path in paths:  # to warm the cache
+            command(*RUN, path)
+        small, large = (command(*RUN, path) for path in paths)
+        theirs = command(sys.executable, "-c", NETWORKX, paths[1]).output
+    ratio = large.seconds / theirs
+    text = (
+        f"the command takes {large.seconds:.1f} s, {ratio:.2f} ≤ 5 times NetworkX's {theirs:.1f} s"
+    )
+    yield claim(text, ratio <= 5)
+    yield claim(f"{large.peak_mib:,} MiB ≤ 4 GB", large.peak_mib << 20 <= 4e9)
+    each = [1e9 * x.output["seconds"]["simulate"] / x.output["messages"] for x in (small, large)]
+    text = f"per message, {each[0]:.0f} ns grows to {each[1]:.0f} ns: {each[1] / each[0]:.2f} ≤ 2"
+    yield claim(text, each[1] <= 2 * each[0])
+    growth = large.peak_mib / small.peak_mib
+    yield claim(f"memory grows from {small.peak_mib} MiB by {growth:.1f} ≤ 12", growth <= 12)
+
+
+def cold_compile() -> Iterator[bool]:
+    """On the wheel, with polish, `shell` uses every program that it has for the kind."""
+    bare = median(command(sys.executable, "-c", "import numba").seconds for _ in range(7))
+    wheel = ["graph.family=wheel", "graph.n=3000", "problem.random=3", "options.polish=true"]
+    inputs = {"germany50": [], "a wheel, polished": [f"--set={x}" for x in wheel]}
+    for name, settings in inputs.items():
+        with TemporaryDirectory() as cache:
+            first, second = (command(*RUN, "germany50", *settings, cache=cache) for _ in range(2))
+        seconds = first.output["seconds"]["compile"]
+        text = (
+            f"{name}: {seconds:.1f} s, {seconds / bare:.0f} ≤ 60 times import numba's {bare:.2f} s"
+        )
+        yield claim(text, seconds <= 60 * bare)
+        told = ["Compiling" in done.errors for done in (first, second)]
+        yield claim("the second run compiles nothing", told == [True, False])
+
+
+def interrupt() -> Iterator[bool]:
+    with TemporaryDirectory() as folder:
+        waits = []
+        for delay in (4, 8, 12):
+            process = subprocess.Popen([*RUN, grid(folder, 1_000_000)], stderr=subprocess.DEVNULL)
+            time.sleep(delay)
+            process.send_signal(signal.SIGINT)
+            started = time.perf_counter()
+            waits.append((process.wait(), time.perf_counter() - started))
+    longest = max(wait for _, wait in waits)
+    stopped = all(status == 130 for status, _ in waits)
+    yield claim(f"Ctrl-C stops a million nodes within {longest:.2f} s", stopped and longest <= 2)
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, {"million": million, "compile": cold_compile, "interrupt": interrupt})
