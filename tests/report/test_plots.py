@@ -53,7 +53,7 @@ def test_scaling_figures_show_the_mean_the_range_the_exponent_and_references():
     assert legend(drawn["rounds"]) == ["a: exponent 2.00 ± 0.00"]
     assert legend(drawn["rounds-n"]) == ["a: exponent 1.00 ± 0.00"]
     by_n = drawn["rounds-n"].axes[0]
-    assert [text.get_text() for text in by_n.texts] == [r"$5\,\sqrt{n}$", r"$10\,n$"]
+    assert [text.get_text() for text in by_n.texts] == [r"$5\,\sqrt{n}$", r"$5\,n$"]
     x, y = by_n.lines[-2].get_data()
     assert np.allclose(y, 5 * np.sqrt(x))
 

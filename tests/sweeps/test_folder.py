@@ -10,10 +10,13 @@ from click.testing import CliRunner
 
 from congest_sim import InputError
 from congest_sim.cli import main
+from congest_sim.report.plots import style
 from congest_sim.sweeps.driver import SweepObserver
 from tests.sweeps.helpers import RUNS, calls, rows, sweep
 
 pytestmark = pytest.mark.usefixtures("in_process")
+
+ONLY_SVG = {"svg": {}}  # saves time
 
 
 def invoke(*arguments):
@@ -96,7 +99,9 @@ def test_the_same_command_resumes_after_a_full_disk(home, expected, monkeypatch)
         patch.setattr(os, "fsync", fill_up)
         full = invoke(*command)
     assert full.exit_code == 2 and "Make room" in full.stderr
-    partial = invoke("plot", home / "out")
+    with monkeypatch.context() as patch:
+        patch.setattr(style, "_METADATA", ONLY_SVG)
+        partial = invoke("plot", home / "out")
     assert partial.exit_code == 0 and "Only 5 of 16 runs" in partial.stderr
     resumed = invoke(*command)
     assert resumed.exit_code == 1 and "8 of 16 runs failed" in resumed.stderr
@@ -148,7 +153,8 @@ def test_help_loads_neither_matplotlib_nor_dask():
     assert " matplotlib" not in imports and " dask" not in imports
 
 
-def test_swept_labels_stay_text_in_table_terminal_and_figure(tmp_path):
+def test_swept_labels_stay_text_in_table_terminal_and_figure(tmp_path, monkeypatch):
+    monkeypatch.setattr(style, "_METADATA", ONLY_SVG)
     labels = ["=1+1", "<b>", "[red]", "$x^$"]
     edges = [["hub", label, 1] for label in labels]
     larger = [*edges, *(["hub", i, 1] for i in range(9))]

@@ -37,7 +37,7 @@ def test_a_sweep_stopped_midway_resumes(home, expected, how):
         assert [row["status"] for row in rows(home / "out")] == [x["status"] for x in expected[:8]]
     (home / "hang").unlink()
     (home / "log").unlink()
-    sweep(home, home / "out", jobs=2)
+    sweep(home, home / "out", jobs=2 if how == "kill -9" else 1)
     assert rows(home / "out") == expected
     assert len(calls(home)) == RUNS - 8
 

@@ -171,8 +171,9 @@ def _draw_guarantee(axes: Axes, all_series: Sequence[Series]) -> Line2D | None:
             worst[row[EPSILON]] = max(row["guarantee"], worst.get(row[EPSILON], 0))
     if not worst:
         return None
+    top = max(1.25 * axes.dataLim.y1, 1.1 * min(worst.values()))  # The line may leave by it.
     (line,) = axes.plot(*np.array(sorted(worst.items())).T, "--", color=GREY, linewidth=0.7)
-    axes.set_ylim(bottom=1)
+    axes.set_ylim(1, top)
     return line
 
 

@@ -37,10 +37,7 @@ def solution_figure(scene: Scene) -> Figure:
         _draw_edges(axes, scene, scene.chosen, color=_INK, linewidth=width, zorder=3)
         entries.append((Line2D([], [], color=_INK, linewidth=1.5), "solution"))
     if np.isfinite(scene.values).any():
-        x, y = scene.position.T
-        dots = axes.scatter(x, y, s=np.clip(60_000 / len(x), 0.3, 28), c=scene.values, linewidths=0)
-        dots.set(zorder=4, rasterized=len(scene.values) > MOST_VECTORS)
-        _add_scale(figure, axes, dots, literal(scene.output))
+        _add_scale(figure, axes, _draw_values(axes, scene), literal(scene.output))
     elif len(scene.position) <= 500 or not len(scene.ends):
         _draw_nodes(axes, scene.position, marker="o", ms=2.2 * fine, color="#808080", mew=0)
     entries += _draw_terminals(axes, scene)
@@ -60,7 +57,8 @@ def solution_figure(scene: Scene) -> Figure:
 def congestion_figure(scene: Scene) -> Figure:
     """Darker and thicker edges carried more bits. Some edge must have carried some."""
     figure, axes = _canvas(scene)
-    fine, edges = _fineness(scene), np.argsort(scene.load, kind="stable")[-MOST_EDGES:]
+    fine, ties = _fineness(scene), np.random.default_rng(0).random(len(scene.load))
+    edges = np.lexsort((ties, scene.load))[-MOST_EDGES:]
     load = scene.load[edges]
     low, high = int(load[load > 0].min()), int(load.max())
     scale = LogNorm(low, high) if high >= 10 * np.median(load[load > 0]) else Normalize(0, high)
@@ -102,15 +100,32 @@ def _fineness(scene: Scene) -> float:
 
 
 def _draw_edges(axes: Axes, scene: Scene, edges: Array, layer: int = 0, **look: Any) -> None:
-    """As one line with gaps, which is far faster than a line for each edge."""
+    """As one line with gaps, which is far faster than a line for each edge.
+
+    `layer` is the number of all the edges of which these are a part.
+    """
     points = np.full((len(edges), 3, 2), np.nan)
     points[:, :2] = scene.position[scene.ends[edges]]
     dense = max(layer, len(edges)) > MOST_VECTORS
     axes.plot(*points.reshape(-1, 2).T, solid_capstyle="round", rasterized=dense, **look)
 
 
-def _draw_nodes(axes: Axes, points: Array, **look: Any) -> None:
-    axes.plot(*points.T, linestyle="", zorder=5, rasterized=len(points) > MOST_VECTORS, **look)
+def _draw_nodes(axes: Axes, points: Array, layer: int = 0, **look: Any) -> None:
+    dense = max(layer, len(points)) > MOST_VECTORS
+    axes.plot(*points.T, linestyle="", zorder=5, rasterized=dense, **look)
+
+
+def _draw_values(axes: Axes, scene: Scene) -> ScalarMappable:
+    """A shade at a time, which is far faster than a colour for each node."""
+    low, high = np.nanmin(scene.values), np.nanmax(scene.values)
+    scale = Normalize(low, high if high > low else low + max(1, abs(low)))
+    colours = colormaps["viridis"].resampled(SHADES)
+    shade = np.minimum(np.floor(np.asarray(scale(scene.values)) * SHADES), SHADES - 1)
+    count = len(scene.values)
+    look = {"marker": "o", "ms": np.clip(260 / count**0.5, 0.6, 5.3), "mew": 0}
+    for level in range(SHADES):
+        _draw_nodes(axes, scene.position[shade == level], count, color=colours(level), **look)
+    return ScalarMappable(scale, colours)
 
 
 def _draw_terminals(axes: Axes, scene: Scene) -> list[tuple[Any, str]]:

@@ -56,7 +56,9 @@ class Scene:
         group, role = _marked_nodes(result.posed)
         labels = graph.labels if graph.n <= MOST_LABELLED else []
         return cls(
-            title=f"{Path(result.algorithm).name}, {result.problem}, n = {graph.n:,}",
+            title=", ".join(
+                [*dict.fromkeys([result.algorithm, result.problem]), f"n = {graph.n:,}"]
+            ),
             position=positions(graph, "family" not in result.scenario["graph"]),
             ends=np.column_stack([graph.u, graph.v]).astype(np.int32),
             labels=np.array([as_text(label)[:200] for label in labels], str),

@@ -37,7 +37,7 @@ def steps_figure(groups: Sequence[Bars], unit: str, title: str) -> Figure:
     axes.set_yticks(places, [literal(label, 30) for label, _ in bars])
     axes.set(ylim=(places[-1] + 0.7, -0.7), xlim=(0, 1.02 * max(ends.max(), 1e-9)))
     axes.tick_params(axis="y", length=0)
-    axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_locator(MaxNLocator(4 if ends.max() > 5000 else 6, steps=[1, 2, 5, 10]))
     plain_ticks(axes.xaxis)
     axes.set_title(title)
     add_legend(figure, entries)

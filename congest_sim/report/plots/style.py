@@ -125,8 +125,8 @@ def plain_ticks(axis: Axis) -> None:
         axis.set_minor_formatter(NullFormatter())
         if high > 200 * low:
             return
-        if high < 4 * low:
-            axis.set_major_locator(MaxNLocator(4))
+        if high < 6 * low:
+            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         else:
             crowded = high > 50 * low and high > 5000
             axis.set_major_locator(LogLocator(subs=(1, 3) if crowded else (1, 2, 5)))

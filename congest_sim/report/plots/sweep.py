@@ -117,7 +117,7 @@ class SweepFigures:
             and all(row.get(key) == value for row in self._rows)
         }
         words = (f"n = {value:,}" if key == "n" else str(value) for key, value in shared.items())
-        return literal(", ".join(words))
+        return literal(", ".join(dict.fromkeys(words)))
 
     def _first(self, all_series: list[Series], figure: str) -> list[Series]:
         if len(all_series) > MAX_SERIES:
