@@ -12,14 +12,17 @@ import sys
 import time
 from collections import defaultdict
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
 from statistics import mean
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from benchmarks.measuring import peak_kib
 from congest_algorithms.sequential.networkx_tree import as_networkx
 from congest_sim import Observer, Options, Result, run
 from congest_sim.experiments.library import job_for
@@ -42,7 +45,8 @@ class Published:
         return {"forest": "forest", "nodeweighted": "cover"}.get(self.name.split("/")[0], "tree")
 
     def run(self, algorithm: str, polish: bool = False) -> Result:
-        result = run(self.path, {"options.polish": polish}, algorithm=algorithm)
+        options = {"options.polish": polish, "options.time_limit": 20}
+        result = run(self.path, options, algorithm=algorithm)
         if not result.verified:
             sys.exit(f"{self.name}, {algorithm}: {result.error}")
         return result
@@ -55,7 +59,7 @@ def published(data: Path) -> list[Published]:
 
 
 def exact(data: Path) -> bool:
-    """Set covers, and the files with terminals × edges ≤ 25,000, at the default time limit."""
+    """Set covers, and the files with terminals × edges ≤ 25,000, with 20 seconds for each."""
     solved, tried, sound = defaultdict[str, int](int), defaultdict[str, int](int), True
     for file in published(data):
         if file.family == "cover" or file.terminals * file.edges <= 25_000:
@@ -146,19 +150,22 @@ def memory(data: Path, n: int = 5000) -> bool:
             for m in (3 * n, 30 * n):
                 path = Path(folder, f"{m}.{suffix}")
                 _write_random_graph(path, n, m)
-                result = run(
-                    path, {"problem.random": 50, "problem.kind": "sf-scr"}, algorithm=MODELS[3]
-                )
-                assert result.verified and result.streamed_from == "file"
-                peaks.append(result.peak_memory_bytes)
-                print(
-                    f"{suffix}, m = {result.graph['m']:,}: {peaks[-1]:,} bytes, "
-                    f"{result.passes} passes, {result.seconds['simulate']:.1f} s",
-                    flush=True,
-                )
+                with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+                    peaks.append(fresh.submit(_streamed_peak, path).result())
             growth.append(peaks[1] / peaks[0] - 1)
             print(f"{suffix}: the peak grows by {growth[-1]:.1%}")
     return max(growth) < 0.2
+
+
+def _streamed_peak(path: Path) -> int:
+    result = run(path, {"problem.random": 50, "problem.kind": "sf-scr"}, algorithm=MODELS[3])
+    assert result.verified and result.streamed_from == "file"
+    print(
+        f"{path.name}: {result.peak_memory_bytes:,} bytes in {result.passes} passes; "
+        f"the whole process peaks at {peak_kib() / 1024:.0f} MiB",
+        flush=True,
+    )
+    return int(result.peak_memory_bytes)
 
 
 def _write_random_graph(path: Path, n: int, m: int) -> None:

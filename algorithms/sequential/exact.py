@@ -3,12 +3,14 @@
 import time
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import partial
 from math import ceil
 
 import numpy as np
 
 from congest_sim import Options
 from congest_sim.problems.base import Solution
+from congest_sim.problems.demands import members
 from congest_sim.problems.forest import ForestProblem
 from congest_sim.problems.node_weighted import NodeWeighted
 from congest_sim.problems.stochastic import StochasticForest
@@ -19,6 +21,7 @@ from .dual_ascent import narrow
 from .forest_functions import GroupFunction
 from .goemans_williamson import primal_dual
 from .integer_program import TooLarge
+from .partitions import MOST_GROUPS, best_partition
 from .pieces import Piece, solve_by_pieces, whole_graph
 
 _ROUNDING = 1e-9  # of an objective that is not an integer, relative
@@ -34,7 +37,7 @@ def exact(problem: ForestProblem, options: Options) -> Solution:
 
     Guarantee: the optimum if the status says so, and otherwise the bound that is reported.
     Cost: exponential at worst. The program has about 2m variables for each terminal.
-    Source: see `dual_ascent`, `flows` and `formulations`.
+    Source: see `dual_ascent`, `partitions`, `flows` and `formulations`.
     """
     search = Search(time.time() + options.time_limit)
     if isinstance(problem, StochasticForest):
@@ -94,17 +97,31 @@ class Search:
 
 
 def _piece(piece: Piece, kind: str, search: Search) -> Solution:
-    def cost(solution: Solution) -> int:
-        return sum(piece.weight[solution.edges].tolist())
+    f = piece.f
+    groups = [x for x in members(f.group) if len(x)] if isinstance(f, GroupFunction) else []
+    if len(groups) == 1:
+        *_, best = _trees(piece, search)
+        return best
+    start = primal_dual(piece, polish=True)
+    if 1 < len(groups) <= MOST_GROUPS:
+        return best_partition(piece, groups, start, partial(_trees, search=search), search.deadline)
+    attempts = formulations.edge_weighted(piece, np.arange(len(piece.u)), kind, search.deadline)
+    return search.improve(start, attempts, partial(_weight, piece))
 
-    start, f = primal_dual(piece, polish=True), piece.f
-    kept = np.arange(len(piece.u))
-    if isinstance(f, GroupFunction) and np.ptp(f.group[f.terminals]) == 0:
-        if f.terminals.all():  # Then `gw` is Kruskal's algorithm.
-            start.lower_bound = Fraction(cost(start))
-        start, kept = narrow(piece, start, (time.time() + search.deadline) / 2)
-    attempts = formulations.edge_weighted(piece, kept, kind, search.deadline)
-    return search.improve(start, attempts, cost)
+
+def _trees(piece: Piece, search: Search) -> Iterator[Solution]:
+    """For one group: the answer of dual ascent, and then that of the integer program."""
+    start = primal_dual(piece, polish=True)
+    if piece.f.terminals.all():  # Then `gw` is Kruskal's algorithm.
+        start.lower_bound = Fraction(_weight(piece, start))
+    start, kept = narrow(piece, start, (time.time() + search.deadline) / 2)
+    yield start
+    attempts = formulations.edge_weighted(piece, kept, "steiner-tree", search.deadline)
+    yield search.improve(start, attempts, partial(_weight, piece))
+
+
+def _weight(piece: Piece, solution: Solution) -> int:
+    return sum(piece.weight[solution.edges].tolist())
 
 
 def _node_weighted(problem: NodeWeighted, search: Search) -> Solution:

@@ -82,3 +82,15 @@ def polished(piece: Piece, edges: Array) -> Array:
 def tidied(piece: Piece, edges: Array) -> Array:
     """Feasible edges without their cycles and dead ends."""
     return pruned(piece, lightest_forest(piece, edges))
+
+
+def members_and_keys(f: ForestFunction, ends: Array, is_real: Array) -> tuple[Array, Array]:
+    """Flags for a forest's nodes, and for its terminals, facilities and branch points.
+
+    `ends` has a column for each edge. The virtual node 0 of a facility problem is in neither.
+    """
+    degree = np.bincount(ends[:, is_real].ravel(), minlength=f.n)
+    keys = f.terminals | (degree > 2)
+    keys[ends[1, ~is_real]] = True
+    keys[0] &= is_real.all()
+    return keys | (degree > 0), keys

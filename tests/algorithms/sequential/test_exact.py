@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from congest_algorithms.sequential import flows, highs
+from congest_algorithms.sequential import exact, flows, highs
 from congest_algorithms.sequential.dual_ascent import narrow
 from congest_algorithms.sequential.goemans_williamson import primal_dual
 from congest_algorithms.sequential.pieces import pieces
@@ -56,11 +56,19 @@ def test_a_solver_that_dies_is_reported(monkeypatch, tmp_path):
         hypercube(6)
 
 
-def test_the_smaller_forest_formulation_is_exact_too(monkeypatch):
+@pytest.mark.parametrize("seed", range(12))
+def test_the_three_ways_to_a_forest_agree(monkeypatch, seed):
+    case = random_case(rng := Random(seed), "sf-scr", 12)
+    nodes = rng.sample(sorted(max(nx.connected_components(case.graph), key=len)), 4)
+    case.keys["pairs"] = [nodes[:2], nodes[2:], *case.keys["pairs"][:1]]
+    by_partitions = case.solve(algorithm="exact")
+    monkeypatch.setattr(exact, "MOST_GROUPS", 0)
+    by_shared_flows = case.solve(algorithm="exact")
     monkeypatch.setattr(flows, "MOST_SHARED", 0)
-    for seed in range(25):
-        case = random_case(Random(seed), "sf-scr", 8)
-        assert case.solve(algorithm="exact").cost == case.optimum()
+    by_separate_flows = case.solve(algorithm="exact")
+    for result in (by_partitions, by_shared_flows, by_separate_flows):
+        case.assert_feasible(result)
+        assert (result.cost, result.optimal) == (by_partitions.lower_bound, True)
 
 
 def test_a_function_that_needs_more_than_pairs():
