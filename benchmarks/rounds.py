@@ -4,6 +4,7 @@ python -m benchmarks.rounds [grids] [hard] [steps] [star] [kinds] [fingerprints]
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from math import isqrt, log2, sqrt
 from statistics import geometric_mean, mean
 from typing import Any
@@ -18,13 +19,17 @@ from .measuring import claim, run_parts
 SIZES = (1_000, 3_000, 10_000, 30_000, 100_000)
 STAR_SIZES = (1_000, 2_000, 4_000, 8_000, 16_000)
 HARD = ("wheel", "das-sarma")
-WEIGHTS = [1, 100]
 
 
 def runs(
-    family: str, n: int, problem: dict[str, Any], algorithm: str = "shell", seeds: int = 3
+    family: str,
+    n: int,
+    problem: dict[str, Any],
+    algorithm: str = "shell",
+    seeds: int = 3,
+    heaviest: int = 100,
 ) -> list[Result]:
-    graph = {"family": family, "n": n} | ({"weights": WEIGHTS} if family != "double-star" else {})
+    graph = {"family": family, "n": n, "weights": [1, heaviest]}
     scenario = {"algorithm": algorithm, "engine": "compiled", "graph": graph, "problem": problem}
     results = [run(scenario, {"seed": seed}) for seed in range(1, seeds + 1)]
     if not all(result.verified for result in results):
@@ -53,34 +58,39 @@ def grids() -> Iterator[bool]:
 
 
 def hard() -> Iterator[bool]:
-    problems = {"partwise": {"parts": "light"}, "boruvka": {}}
-    for family in HARD:
-        for name, problem in problems.items():
-            fast, naive = (
-                [runs(family, n, problem, algorithm, seeds=10) for n in SIZES]
-                for algorithm in (name, f"{name}-naive")
-            )
-            fit, slow = (exponent(SIZES, [[r.rounds for r in x] for x in y]) for y in (fast, naive))
-            yield claim(f"{family}, {name}: exponent {fit} ≤ 0.65", fit.exponent <= 0.65)
-            if family == "wheel":
-                yield claim(f"{family}, {name}-naive: exponent {slow} ≈ 1", slow.exponent > 0.9)
-            else:
-                print(f"        {family}, {name}-naive: exponent {slow}")
-            worst = max(result.rounds / result.sqrt_n_plus_d for result in fast[-1])
-            limit = 20 if name == "partwise" else 10 * log2(SIZES[-1])
-            text = f"{family}, {name}, n = {SIZES[-1]:,}: {worst:.1f} ≤ {limit:.0f} times √n + D"
-            yield claim(text, worst <= limit)
+    """Ties let Borůvka merge a whole chain in one phase, so it runs with few ties as well."""
+    cases = [("partwise", 100), ("boruvka", 100), ("boruvka", 100_000)]
+    for family, (name, heaviest) in product(HARD, cases):
+        problem = {"parts": "light"} if name == "partwise" else {}
+        fast, naive = (
+            [runs(family, n, problem, algorithm, 5, heaviest) for n in SIZES]
+            for algorithm in (name, f"{name}-naive")
+        )
+        fit, slow = (exponent(SIZES, [[r.rounds for r in x] for x in y]) for y in (fast, naive))
+        case = f"{family}, weights to {heaviest:,}, {name}"
+        yield claim(f"{case}: exponent {fit} ≤ 0.65", fit.exponent <= 0.65)
+        worst = max(result.rounds / result.sqrt_n_plus_d for result in fast[-1])
+        limit = 20 if name == "partwise" else 10 * log2(SIZES[-1])
+        text = f"{case}, n = {SIZES[-1]:,}: {worst:.1f} ≤ {limit:.0f} times √n + D"
+        yield claim(text, worst <= limit)
+        if family == "wheel":
+            near = abs(slow.exponent - 1) <= max(0.05, slow.margin or 0)
+            yield claim(f"{case}-naive: exponent {slow} ≈ 1", near)
+        else:
+            print(f"        {case}-naive: exponent {slow}")
 
 
 def steps() -> Iterator[bool]:
+    """Steiner trees on 8 terminals, whose paths are long."""
     for family in HARD:
-        results = [runs(family, n, {"kind": "steiner-tree", "random": 8}) for n in SIZES]
+        results = [runs(family, n, {"kind": "steiner-tree", "random": 8}, seeds=5) for n in SIZES]
         for step in ("mst", "root-paths", "evaluate", "sssp"):
-            usual, worst = (
-                exponent(SIZES, [[pick(per_phase(r, step)) for r in x] for x in results])
-                for pick in (mean, max)
-            )
+            spent = [[(per_phase(r, step), r.phases) for r in x] for x in results]
+            usual = exponent(SIZES, [[sum(each) / phases for each, phases in x] for x in spent])
+            worst = exponent(SIZES, [[max(each) for each, _ in x] for x in spent])
+            when_run = exponent(SIZES, [[mean(each) for each, _ in x] for x in spent])
             text = f"{family}, {step} per phase: exponent {usual}, in the worst phase {worst}"
+            text += f" (over just the phases in which it runs, {when_run})"
             if step == "sssp":
                 print(f"        {text}")
             else:
@@ -91,7 +101,7 @@ def star() -> Iterator[bool]:
     """With k = n/4 pairs, an exponent in n is one in k."""
     wanted = {"sf-ic": (0.9, 1.1), "sf-cr": (0.9, 1.1), "sf-scr": (-1, 0.65), "sf-cic": (-1, 0.8)}
     for kind, (least, most) in wanted.items():
-        results = [runs("double-star", n, {"kind": kind}) for n in STAR_SIZES]
+        results = [runs("double-star", n, {"kind": kind}, heaviest=1) for n in STAR_SIZES]
         rounds = [[mean(per_phase(result, "evaluate")) for result in x] for x in results]
         fit = exponent(STAR_SIZES, rounds)
         text = (

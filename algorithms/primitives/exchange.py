@@ -58,3 +58,9 @@ def marked_by_neighbour(net: Network, ports: Local) -> Local:
 def children_of(net: Network, parent: Local) -> Local:
     """On each port: is the neighbour there this node's child?"""
     return marked_by_neighbour(net, net.ports == parent)
+
+
+def within_labels(net: Network, label: Local) -> Local:
+    """On each port: do both ends have the same label, other than NOBODY?"""
+    labelled = label != NOBODY
+    return labelled & (exchange(net, label, net.n - 1, labelled) == label)

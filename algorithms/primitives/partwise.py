@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from congest_sim import NOBODY, Combine, Local, Network, Node, Queue, Table, where
 
 from .convergecast import aggregate_all, aggregate_trees, spread
-from .exchange import exchange
+from .exchange import exchange, within_labels
 from .fragments import Fragments, absorb, cut, depth_limit
 from .leader import Tree
 from .pipeline import Item, aggregate_disjoint, downcast, upcast
@@ -75,8 +75,7 @@ def _deepest_and_any(a: int, b: int) -> int:
 
 def parts_from_labels(net: Network, tree: Tree, label: Local, naive: bool = False) -> Parts:
     """Set up for the parts that the nodes are told. Each must be connected."""
-    members = label != NOBODY
-    inside = members & (exchange(net, label, net.n - 1, members) == label)
+    members, inside = label != NOBODY, within_labels(net, label)
     alone = Fragments.singletons(net, members)
     if fragments := absorb(net, alone, inside, inside, net.n if naive else depth_limit(net, tree)):
         return Parts(label, inside, fragments, naive=naive)

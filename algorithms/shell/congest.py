@@ -32,7 +32,7 @@ from ..primitives.fragments import grow_trees
 from .evaluators import EVALUATORS
 from .narration import EXPLANATIONS
 from .phases import Certificate
-from .polish import edges_above, respan
+from .polish import edges_above, reroute, respan
 
 
 class CongestSteps:
@@ -206,11 +206,22 @@ class CongestSteps:
             self.active = self.evaluator.active(self.parts)
             return count(net, self.tree, self.active & (self.moat == net.ids))
 
-    def polish(self) -> None:
+    def trim(self) -> None:
         with self.net.step("polish"):
-            trees = respan(self.net, self.tree, self.solution, self.edge_name)
-            rooted, _ = grow_trees(self.net, trees.edges, trees.label == self.net.ids)
-            self.solution = edges_above(self.net, rooted, self.evaluator.needs_parent(rooted))
+            self.prune(respan(self.net, self.tree, self.solution, self.edge_name))
+        self.show()
+
+    def prune(self, trees: Parts) -> None:
+        rooted, _ = grow_trees(self.net, trees.edges, trees.label == self.net.ids)
+        self.solution = edges_above(self.net, rooted, self.evaluator.needs_parent(rooted))
+
+    def terminals(self) -> Local:
+        return self.evaluator.terminals()
+
+    def reroute(self) -> None:
+        net = self.net
+        with net.step("polish"):
+            self.solution = reroute(net, self.tree, self.solution, self.terminals(), self.edge_name)
         self.show()
 
 

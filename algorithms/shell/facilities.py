@@ -9,14 +9,14 @@ from typing import Any
 
 from congest_sim import INFINITY, NO_PORT, Local, where
 
-from ..primitives import aggregate, count, exchange, join
+from ..primitives import Parts, aggregate, count, exchange, join
 from ..primitives.boruvka import Proposal, choose
 from ..primitives.exchange import marked_by_neighbour
 from ..primitives.fragments import grow_trees
 from ..primitives.partwise import survey
 from ..primitives.subtrees import sum_up
 from .congest import CongestSteps, growth_until_tight
-from .polish import edges_above, respan
+from .polish import edges_above
 
 
 class FacilitySteps(CongestSteps):
@@ -127,15 +127,14 @@ class FacilitySteps(CongestSteps):
         with self.net.step("evaluate"):
             return _with_virtual_node(count(self.net, self.tree, self.moat == self.net.ids))
 
-    def polish(self) -> None:
-        net = self.net
-        with net.step("polish"):
-            trees = respan(net, self.tree, self.solution, self.edge_name)
-            rooted, _ = grow_trees(net, trees.edges, self.facilities)
-            has_client = sum_up(net, rooted, self.given.client, max, 1).value == 1
-            self.solution = edges_above(net, rooted, has_client)
-            self.facilities = self.facilities & has_client
-        self.show()
+    def prune(self, trees: Parts) -> None:
+        rooted, _ = grow_trees(self.net, trees.edges, self.facilities)
+        has_client = sum_up(self.net, rooted, self.given.client, max, 1).value == 1
+        self.solution = edges_above(self.net, rooted, has_client)
+        self.facilities = self.facilities & has_client
+
+    def terminals(self) -> Local:
+        return self.facilities | self.given.client
 
 
 def _with_virtual_node(unanchored_moats: int) -> int:

@@ -15,8 +15,8 @@ EXPLANATIONS = {
     "the terminals.",
     "evaluate": "A moat stays active while it separates a demand. Each active moat adds the "
     "phase's radius to the lower bound.",
-    "polish": "Each tree is replaced by the lightest one on its nodes, and every edge that no "
-    "demand needs is dropped.",
+    "polish": "Each tree is replaced by the lightest on its nodes, spare edges are dropped, and "
+    "its branch points are joined by shortest paths.",
     "quiet": "All nodes know that no edge can become tight in this phase, so the moats grow "
     "without a single message.",
 }

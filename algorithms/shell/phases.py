@@ -41,8 +41,11 @@ class Steps(Protocol):
     def evaluate(self) -> int:
         """Decide which moats are active now. Their number."""
 
-    def polish(self) -> None:
+    def trim(self) -> None:
         """Replace each tree of F by the lightest on its nodes, and drop the edges not needed."""
+
+    def reroute(self) -> None:
+        """Join each tree's terminals and branch points by shortest paths, near to that tree."""
 
 
 @dataclass(frozen=True)
@@ -111,8 +114,19 @@ def shell_decomposition(
         proof = Certificate(proof.lower_bound + radius * active / unit, proof.phases + 1)
         after_phase(proof)
     if options.polish and proof.phases:
-        steps.polish()
+        steps.trim()
+        steps.reroute()
+        steps.trim()
     return proof
+
+
+def connect_all(steps: Steps, radius: int) -> None:
+    """One phase with exact distances. If the radius reaches all nodes, it joins all the moats."""
+    steps.sssp(radius, 0)
+    steps.reduce(radius)
+    if steps.candidates():
+        steps.mst(radius)
+        steps.root_paths()
 
 
 def _expect_to_fit(length: int, options: Options) -> None:

@@ -1,17 +1,24 @@
-"""Improving a feasible forest inside the network. Neither step can raise its cost."""
+"""Improving a feasible forest inside the network. No step can raise its cost."""
 
-from congest_sim import NOBODY, Local, Network
+from congest_sim import INFINITY, NOBODY, Local, Network, Stage, Table, bits_for, where
 
-from ..primitives import Forest, Parts, Tree, boruvka, exchange, join
-from ..primitives.exchange import marked_by_neighbour
+from ..primitives import (
+    BellmanFord,
+    Forest,
+    Parts,
+    Tree,
+    boruvka,
+    exchange,
+    join,
+    select_root_paths,
+)
+from ..primitives.exchange import children_of, marked_by_neighbour, within_labels
 
 
 def respan(net: Network, tree: Tree, solution: Local, edge_name: Local) -> Parts:
     """A minimum spanning tree on the nodes of each tree of the solution. Rounds: Õ(√n + D)."""
     alone = Parts.singletons(net, solution.any())
-    label = join(net, tree, alone, solution).label
-    chosen = label != NOBODY
-    inside = chosen & (exchange(net, label, net.n - 1, chosen) == label)
+    inside = within_labels(net, join(net, tree, alone, solution).label)
     return boruvka(net, tree, alone, inside, net.weights, net.max_weight, edge_name)
 
 
@@ -19,3 +26,36 @@ def edges_above(net: Network, trees: Forest, needs_parent: Local) -> Local:
     """The edges from the nodes that need their parent, marked at both ends."""
     up = needs_parent & (net.ports == trees.parent)
     return up | marked_by_neighbour(net, up)
+
+
+def reroute(net: Network, tree: Tree, solution: Local, terminal: Local, edge_name: Local) -> Local:
+    """Join each tree's *key nodes*, its terminals and branch points, by shortest paths.
+
+    A tree keeps to its territory, the nodes nearest to it, so that no two trees meet. The new paths
+    are a minimum spanning tree of the distances between key nodes (Mehlhorn's construction), and
+    the old ones were some spanning tree. Rounds: Õ(√n + D) and Bellman-Ford twice.
+    """
+    label = join(net, tree, Parts.singletons(net, solution.any() | terminal), solution).label
+    territory = within_labels(net, _nearest(net, label, True).source)
+    keys = Parts.singletons(net, terminal | (Table.of(where=solution).count() > 2))
+    cells = _nearest(net, keys.label, territory)
+    grown = join(net, tree, keys, (net.ports == cells.parent) | children_of(net, cells.parent))
+    longest = net.n * net.max_weight
+    length = cells.distance + net.weights + exchange(net, cells.distance, longest, territory)
+    bridges = (
+        boruvka(net, tree, grown, territory, length, 2 * longest, edge_name).edges & ~grown.edges
+    )
+    return bridges | select_root_paths(net, tree, cells.parent, bridges.any()).edges
+
+
+def _nearest(net: Network, source: Local, usable: Local | bool) -> Stage:
+    longest = net.n * net.max_weight
+    return net.run(
+        BellmanFord,
+        source=source,
+        distance=where(source == NOBODY, INFINITY, 0),
+        cost=net.weights,
+        usable=usable,
+        radius=longest,
+        distance_bits=bits_for(longest),
+    )

@@ -9,7 +9,8 @@ from congest_sim import INFINITY
 from congest_sim.engine.wiring import Array
 
 from ..sequential.forest_functions import ForestFunction
-from ..sequential.forests import prune
+from ..sequential.forests import members_and_keys, prune
+from .phases import connect_all
 from .pram_machine import Machine
 
 
@@ -139,7 +140,7 @@ class ArraySteps(ABC):
         self.active = active_moats[self.moat]
         return int(active_moats.sum())
 
-    def polish(self) -> None:
+    def trim(self) -> None:
         ends = self.solution()
         is_opening = (ends[0] == 0) & self.virtual
         _, tree = self.machine.spanning_forest(self.n, *ends[:, ~is_opening])
@@ -154,6 +155,35 @@ class ArraySteps(ABC):
         self.machine.work += len(self.bought)
         self.machine.depth += len(self.bought)
 
+    def reroute(self) -> None:
+        ends = self.solution()
+        is_real = ~((ends[0] == 0) & self.virtual)
+        members, keys = members_and_keys(self.f, ends, is_real)
+        longest = self.n * self.max_weight
+        trees = _Within(self, (np.arange(self.n) == 0) & self.virtual, members)
+        _, trees.moat = self.machine.spanning_forest(self.n, *ends[:, is_real])
+        trees.sssp(longest, 0)
+        connect_all(paths := _Within(self, trees.moat, keys), longest)
+        self.tight = np.append(ends[:, ~is_real], paths.solution(), axis=1)
+        self.bought = np.ones(self.tight.shape[1], np.bool_)
+
     def solution(self) -> Array:
         """The ends of the solution's edges, as two rows."""
         return self.tight[:, self.bought]
+
+
+class _Within(ArraySteps):
+    """New steps on the edges whose ends have the same label, with each active node as a moat."""
+
+    def __init__(self, whole: ArraySteps, label: Array, active: Array) -> None:
+        super().__init__(whole.f, whole.max_weight, whole.virtual)
+        self.whole, self.label, self.machine = whole, label, whole.machine
+        self.begin(1)
+        self.active = active
+
+    def all_edges(self) -> Iterable[Array]:
+        for edges in self.whole.all_edges():
+            yield edges[:, self.machine.select(self.label[edges[0]] == self.label[edges[1]])]
+
+    def near_edges(self) -> Iterable[Array]:
+        return self.all_edges()

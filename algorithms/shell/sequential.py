@@ -2,17 +2,19 @@
 
 import heapq
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
 from congest_sim import Options
 from congest_sim.engine.wiring import Array
 from congest_sim.problems.base import Solution
+from congest_sim.problems.demands import components
 from congest_sim.problems.forest import ForestProblem
 
-from ..sequential.forests import DisjointSets, kruskal, polished
+from ..sequential.forests import DisjointSets, kruskal, members_and_keys, polished
 from ..sequential.pieces import Piece, solve_by_pieces
-from .phases import shell_decomposition
+from .phases import connect_all, shell_decomposition
 
 
 class SequentialSteps:
@@ -144,8 +146,29 @@ class SequentialSteps:
         self.active = active_moats[self.moat]
         return int(active_moats.sum())
 
-    def polish(self) -> None:
+    def trim(self) -> None:
         self.solution = set(polished(self.piece, self.edges()).tolist())
+
+    def reroute(self) -> None:
+        piece, edges = self.piece, self.edges()
+        ends, real = np.array([piece.u[edges], piece.v[edges]]), np.flatnonzero(piece.origin >= 0)
+        is_real = piece.origin[edges] >= 0
+        members, keys = members_and_keys(piece.f, ends, is_real)
+        longest = piece.n * piece.max_weight
+        trees = self._afresh(real, members)
+        trees.moat = components(piece.n, *ends[:, is_real])
+        trees.sssp(longest, 0)
+        territory = real[trees.moat[piece.u[real]] == trees.moat[piece.v[real]]]
+        connect_all(paths := self._afresh(territory, keys), longest)
+        self.solution = {*edges[~is_real].tolist(), *territory[paths.edges()].tolist()}
+
+    def _afresh(self, edges: Array, active: Array) -> "SequentialSteps":
+        """New steps on some of the edges, with each active node as a moat."""
+        kept = {name: getattr(self.piece, name)[edges] for name in ("u", "v", "weight", "origin")}
+        steps = SequentialSteps(replace(self.piece, **kept))
+        steps.begin(1)
+        steps.active = active
+        return steps
 
     def edges(self) -> Array:
         return np.array(sorted(self.solution), np.int64)

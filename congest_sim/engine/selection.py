@@ -18,9 +18,9 @@ from .stage import Backend, Outcome, Plan
 from .wiring import Wiring
 
 # Rough costs, in units of the time that the `python` back end takes for one message.
-LOAD_KERNELS = 40_000
-START_NUMBA = 1_000_000
-COMPILE_PROGRAM = 400_000
+LOAD_KERNELS = 100_000
+START_NUMBA = 700_000
+COMPILE_PROGRAM = 350_000
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,11 @@ class Workload:
     name: str = ""
     work_per_edge: int = 10
     programs: int = 1
+
+    @property
+    def compile_cost(self) -> int:
+        warm = self.name and self.marker.exists()
+        return LOAD_KERNELS if warm else START_NUMBA + COMPILE_PROGRAM * self.programs
 
     @property
     def marker(self) -> Path:
@@ -51,7 +56,8 @@ class Engine:
         self._workload = workload or Workload()
         self._settings = settings
         self._observer = settings.observer
-        self._may_fall_back = settings.engine == "auto"
+        self._may_fall_back = self._may_switch = settings.engine == "auto"
+        self._interpreted = 0
         self._told_of_coins = False
         self._kernels = Kernels(settings.observer.compiling)
         self._backend: tuple[Wiring, Backend] | None = None
@@ -64,11 +70,15 @@ class Engine:
 
     def _faster(self, graph: Graph) -> str:
         work = self._workload.work_per_edge * (graph.n + graph.m)
-        if work <= LOAD_KERNELS:
-            return "python"
-        cold = START_NUMBA + COMPILE_PROGRAM * self._workload.programs
-        warm = self._workload.name and self._workload.marker.exists()
-        return "compiled" if warm or work > cold else "python"
+        return (
+            "compiled" if work > LOAD_KERNELS and work > self._workload.compile_cost else "python"
+        )
+
+    def _reconsider(self, plan: Plan, outcome: Outcome) -> None:
+        """If the estimate was too low, compile once the stages so far have cost as much."""
+        self._interpreted += sum(outcome.sent) + plan.wiring.size
+        if self._interpreted > START_NUMBA + COMPILE_PROGRAM * self._workload.programs:
+            self.name, self._backend, self._may_switch = "compiled", None, False
 
     def run(self, plan: Plan) -> Outcome:
         if not self._settings.guard_sharing:
@@ -90,14 +100,17 @@ class Engine:
 
     def _run(self, plan: Plan) -> Outcome:
         try:
-            return self._backend_for(plan.wiring).run(plan)
+            outcome = self._backend_for(plan.wiring).run(plan)
         except NotCompilable as error:
             reason = with_line(error.reason, plan.program)
             if not self._may_fall_back:
                 raise NotCompilable(reason) from None
             self._observer.note(f"{reason} Running on the python engine instead.")
-            self.name, self._backend = "python", None
+            self.name, self._backend, self._may_switch = "python", None, False
             return self._run(plan)
+        if self._may_switch and self.name == "python":
+            self._reconsider(plan, outcome)
+        return outcome
 
     def _backend_for(self, wiring: Wiring) -> Backend:
         if self._backend is None or self._backend[0] is not wiring:

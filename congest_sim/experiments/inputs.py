@@ -156,6 +156,8 @@ def _tidy_value(key: str, value: Any, folder: Path) -> Any:
         return abspath(written if exists(written) else folder / str(value).replace("\\", "/"))
     if key in _CODE and isinstance(value, str) and ".py" in value.lower():
         return abspath(folder / expanduser(value.strip()))
+    if key in ("graph", "problem") and isinstance(value, Mapping):  # a whole table, in a sweep
+        return _tidy(value, folder, f"{key}.")
     if isinstance(value, np.generic):
         value = value.item()
     if key == "graph.n" and isinstance(value, float) and value.is_integer():
