@@ -134,7 +134,8 @@ class FacilitySteps(CongestSteps):
         self.facilities = self.facilities & has_client
 
     def terminals(self) -> Local:
-        return self.facilities | self.given.client
+        client: Local = self.given.client
+        return client | self.facilities
 
 
 def _with_virtual_node(unanchored_moats: int) -> int:

@@ -227,3 +227,13 @@ def test_approximate_distances_are_within_their_factor_and_save_messages():
     assert all(d <= rough.values[v] <= 1.25 * d for v, d in exact.values.items())
     assert rough.values != exact.values
     assert rough.messages < exact.messages
+
+
+def test_boruvka_matches_networkx_on_every_real_topology(data):
+    files = sorted(path for path in (data / "topologies").rglob("*") if path.is_file())
+    assert len(files) > 20
+    for path in files:
+        result = congest_sim.run(path, {"algorithm": "boruvka", "engine": "compiled"})
+        reference = nx.minimum_spanning_tree(result.posed.graph.to_networkx())
+        assert result.cost == pytest.approx(reference.size("weight"), rel=1e-12), path.name
+        assert result.verified
