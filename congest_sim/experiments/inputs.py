@@ -102,8 +102,8 @@ def _read(path: Path) -> Tables:
         return _tidy(tomllib.loads(read_text(path)), path.parent)
     except tomllib.TOMLDecodeError as error:
         raise InputError(
-            f"{path}: this is not valid TOML: {error}. Put text in straight quotes, and write "
-            "decimals with a point and paths with /."
+            f"{path}: this is not valid TOML: {error}. Put text in straight quotes, use plain "
+            "spaces, and write decimals with a point and paths with /."
         ) from None
     except RecursionError:
         raise InputError(f"{path}: its lists are nested too deeply. Flatten them.") from None
@@ -160,7 +160,7 @@ def _tidy_value(key: str, value: Any, folder: Path) -> Any:
         return _tidy(value, folder, f"{key}.")
     if isinstance(value, np.generic):
         value = value.item()
-    if key == "graph.n" and isinstance(value, float) and value.is_integer():
+    if key in ("graph.n", "seed", "problem.random") and isinstance(value, float) and value.is_integer():
         return int(value)
     return value.strip().lower() if key in _NAMES and isinstance(value, str) else value
 

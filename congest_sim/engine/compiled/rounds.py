@@ -50,8 +50,10 @@ def _is_scattered(ctx: Words) -> Any:
     active, count, jumps = at(ctx[L.ACTIVE]), ctx[L.ACTIVE_COUNT], 0
     if count < L.LOOK_AHEAD:
         return False
-    for index in range(0, count - 1, count >> 3):
-        jumps += abs(active[index + 1] - active[index]) > 16
+    for index in range(0, count - 3, count >> 3):  # A few interleaved runs are no trouble.
+        here = active[index]
+        a, b, c = active[index + 1] - here, active[index + 2] - here, active[index + 3] - here
+        jumps += min(abs(a), abs(b), abs(c)) > 16
     return jumps > 2
 
 

@@ -73,7 +73,8 @@ function drawNetwork(moment, before, progress) {
 
   const isVisible = ([x, y]) => x > 0 && y > 0 && x < width && y < height;
   const letters = mail.map(letter => drawMessage(pen, letter, at, size, progress)).filter(x => isVisible(x.point));
-  const write = labeller(pen), shown = at.map((_, node) => node).filter(node => isVisible(at[node]));
+  const shown = at.map((_, node) => node).filter(node => isVisible(at[node]));
+  const write = labeller(pen, shown.filter(node => scene?.terminal?.[node]).map(node => [...at[node], size]));
   const matters = node => node === view.selected || (scene?.terminal?.[node] && gap > 44);
   const labelOf = node => graph.labels[node] +
     (field && !Array.isArray(field[node]) ? `: ${field[node]}`.slice(0, 14) : "");
@@ -133,9 +134,8 @@ function drawMessage(pen, letter, at, size, progress) {
   return { ...letter, point };
 }
 
-/** Writes a text above or below a point, unless both places are taken. */
-function labeller(pen) {
-  const taken = [];
+/** Writes a text above or below a point, unless both places are `taken`, each as [x, y, half its width]. */
+function labeller(pen, taken) {
   Object.assign(pen, { textAlign: "center", textBaseline: "middle", strokeStyle: "#ffffffe0", lineWidth: 4 });
   return (text, [x, y], distance, font, colour) => {
     pen.font = `${font} system-ui, sans-serif`;
