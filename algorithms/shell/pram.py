@@ -36,9 +36,8 @@ def shell_pram(problem: ForestProblem, options: Options) -> Solution:
     """Shell decomposition in data-parallel steps. It returns the forest of `shell-sequential`.
 
     Guarantee: cost ≤ (2+ε)·lower bound.
-    Cost: for each of the O(log(nW)/ε) phases, O((h + log n)·m log n) work and O((h + log n)·log n)
-    depth, plus the hooking of O(log n) Borůvka rounds at O(log² n) depth each. Here h < n is the
-    most hops on a shortest path of the phase. Components run side by side.
+    Cost: each of the O(log(nW)/ε) phases takes O((h + log n)·m log n) work and O(h log n + log³ n)
+    depth, where h < n is the most hops on a shortest path of the phase.
     Source: Coupette, Montaseri and Lenzen, with Bellman-Ford in place of their SSSP.
     """
     measures = {"work": 0, "depth": 0}
