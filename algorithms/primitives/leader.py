@@ -14,6 +14,7 @@ from congest_sim import (
     NodeId,
     PerPort,
     Program,
+    RunError,
     mix,
     per_port,
 )
@@ -141,6 +142,11 @@ class Tree(Forest):
 def elect_leader(net: Network, candidate: Local | bool = True) -> Tree:
     """Build a candidate's BFS tree, and have later stages detect their end on it."""
     elected = net.run(ElectLeader, candidate=candidate)
+    if net.agreed(elected.leader == NOBODY):
+        raise RunError(
+            "a component of the graph has no candidate for leader, and its nodes would wait for "
+            "ever. Give every component one, or leave out `candidate`."
+        )
     net.use_tree(elected.parent, elected.depth, elected.height)
     height = net.agreed(elected.height)
     return Tree(elected.parent, elected.children, elected.depth, height=height)

@@ -102,7 +102,8 @@ def shell_decomposition(
     active = steps.begin(scale)
     proof, unit = Certificate(Fraction(0), 0), scale * accuracy.stretch
     radii = accuracy.radii(scale * least_weight)
-    while active:
+    # A proper f never leaves just one moat active. A missed random test can, and then for ever.
+    while active > 1:
         radius = next(radii)
         _expect_to_fit(radius, options)
         steps.sssp(radius, accuracy.precision)

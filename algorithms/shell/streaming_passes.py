@@ -44,7 +44,7 @@ class Passes:
         if problem.file is None or not problem.file.is_file():
             return None
         try:
-            file = EdgeStream(problem.file, chunk=self.size)
+            file = EdgeStream(problem.file, problem.weight, chunk=self.size)
         except InputError:
             return None
         seen = np.zeros(graph.m, np.bool_)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from congest_sim import Graph, Network, Settings, mix
+from congest_sim import INFINITY, Graph, Network, Settings, mix
 from congest_sim.engine.selection import Engine
 from congest_sim.engine.wiring import Wiring
 
@@ -26,9 +26,14 @@ DIGESTS = 1 << 62
 def ours(engine: Any, rule: str, graph: Graph) -> Run:
     wiring, shared = Wiring.of(graph), Engine(Settings(engine=engine), graph)
 
+    inputs = {
+        "source": Network(wiring).ids == 0,
+        **({"radius": INFINITY} if rule == "relax" else {}),
+    }
+
     def run(digest: bool) -> tuple[int, int]:
         net = Network(wiring, Settings(engine=engine, digest=digest), shared)
-        net.run(PROGRAMS[rule], source=net.ids == 0)
+        net.run(PROGRAMS[rule], **inputs)
         ledger = net.gather_ledger()
         return ledger.total.messages, ledger.digest
 

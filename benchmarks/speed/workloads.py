@@ -3,36 +3,13 @@
 from dataclasses import dataclass
 from typing import Annotated
 
+from congest_algorithms.lessons.flooding import Relax
 from congest_algorithms.primitives import Bfs
-from congest_sim import INFINITY, Bits, Distance, Graph, Inbox, Message, Node, Program
+from congest_sim import Bits, Graph, Inbox, Message, Node, Program
 from congest_sim.graphs import generate
 
 DENSE_ROUNDS = 20
 DENSE_MASK = 0xFFFF
-
-
-class Estimate(Message):
-    distance: Distance
-
-
-class Relax(Program):
-    """Bellman-Ford."""
-
-    source: bool
-    distance: int = INFINITY
-
-    def start(self, node: Node) -> None:
-        if self.source:
-            self.distance = 0
-            node.send_all(Estimate(0))
-
-    def on_round(self, node: Node, inbox: Inbox[Estimate]) -> None:
-        best = self.distance
-        for port, estimate in inbox:
-            best = min(best, estimate.distance + node.weight(port))
-        if best < self.distance:
-            self.distance = best
-            node.send_all(Estimate(best))
 
 
 class Sum(Message):

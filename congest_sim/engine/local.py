@@ -78,12 +78,6 @@ class Local(_Private):
     def __invert__(self) -> "Local":
         return _map(np.invert, self)
 
-    def test(self, condition: Callable[[int], object]) -> "Local":
-        """At each node or port: does the condition, a function of the value alone, hold there?"""
-        distinct, index = np.unique(self._values, return_inverse=True)
-        holds = np.array([bool(condition(value)) for value in distinct.tolist()], np.bool_)
-        return Local(self._wiring, holds[index], self._per_port)
-
     def any(self) -> "Local":
         """At each node: is this true on any port?"""
         result = np.zeros(self._wiring.size, np.bool_)
@@ -92,7 +86,8 @@ class Local(_Private):
 
     def min(self, default: int) -> "Local":
         """At each node: the least of `default` and the values on its ports."""
-        result, values = np.full(self._wiring.size, default), self._on_ports()
+        values = self._on_ports()
+        result = np.full(self._wiring.size, default, np.result_type(values, np.int64, default))
         lower = np.flatnonzero(values < default)
         np.minimum.at(result, self._wiring.owner[lower], values[lower])
         return Local(self._wiring, result)
@@ -124,7 +119,8 @@ def _map(function: Callable[..., Array], *operands: Local | int) -> Local:
     arrays = [
         (x._on_ports() if per_port else x._values) if isinstance(x, Local) else x for x in operands
     ]
-    return Local(wiring, function(*arrays), per_port)
+    with np.errstate(divide="raise"):
+        return Local(wiring, function(*arrays), per_port)
 
 
 class Table(_Private):
@@ -144,7 +140,10 @@ class Table(_Private):
         wiring, chosen = where._wiring, np.flatnonzero(where._values)
         rows = np.empty((len(chosen), len(columns)), np.int64)
         for index, column in enumerate(columns):
-            rows[:, index] = column._select(where, chosen) if isinstance(column, Local) else column
+            values = column._select(where, chosen) if isinstance(column, Local) else column
+            if np.asarray(values).dtype.kind == "f":
+                raise ModelViolation("a Table holds integers, not fractions. Scale them first.")
+            rows[:, index] = values
         return cls(wiring, wiring.owner[chosen] if where._per_port else chosen, rows)
 
     def count(self) -> Local:

@@ -51,6 +51,7 @@ class Network:
         self._stages = 0
         self._height: int | None = None
         self._closed: str | None = None  # why no further stage may run
+        self._breach: ModelViolation | None = None  # why no output may be trusted
 
     @cached_property
     def ids(self) -> Local:
@@ -103,21 +104,24 @@ class Network:
             )
         length = outcome.rounds if rounds is None else rounds
         self._charge(plan, outcome, length, plan.sync_rounds)
-        return Stage(plan, outcome, length)
+        return Stage(plan, outcome, None if self._closed else length)
 
     def agreed(self, value: Local) -> int:
         """The value that every node holds. It is a violation if they differ."""
+        if not isinstance(value, Local) or value._per_port:
+            raise ModelViolation(
+                f"net.agreed takes a Local with one value per node, not {value!r}."
+            )
         values = value._values
-        if value._per_port:
-            raise ModelViolation("net.agreed takes one value per node, not one per port.")
         other = int(np.argmax(values != values[0]))
         if other:
             self._closed = "the nodes disagreed, which no node can know."
-            raise Disagreement(
+            self._breach = Disagreement(
                 f"round {self._ledger.total.rounds}: node {self._wiring.label(0)} holds "
                 f"{values[0]} but node {self._wiring.label(other)} holds {values[other]}. The "
                 "composing code may only read a value that all nodes hold: broadcast it first."
             )
+            raise self._breach
         agreed: int = values.item(0)
         return agreed
 
@@ -203,11 +207,19 @@ class Network:
             raise InputError("the load was not counted. Pass Settings(count_load=True).")
         return self._wiring.edge, self._load
 
+    def expect_sound_outputs(self) -> None:
+        """Raise if the composing code has seen all nodes' state, even by catching an error."""
+        if self._breach:
+            raise self._breach
+
     def _close(self) -> None:
+        self._breach = ModelViolation(
+            "the algorithm gathered the state of all nodes. Return it in an Output instead."
+        )
         self._closed = "the outputs have been gathered, which ends the run."
 
     def _expect_no_stage_yet(self) -> None:
-        if self._stages:
+        if self._stages or self._closed:
             raise ModelViolation("nodes are told their inputs before the first stage, not after.")
 
     def _plan(

@@ -83,7 +83,7 @@ class Engine:
     def run(self, plan: Plan) -> Outcome:
         if not self._settings.guard_sharing:
             return self._run(plan)
-        guard = SharingGuard(plan.program)
+        guard = SharingGuard(plan.program, plan.inputs.values())
         try:
             outcome = self._run(plan)
         except RunError as error:

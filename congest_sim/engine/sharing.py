@@ -12,7 +12,7 @@ import re
 import sys
 import sysconfig
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -46,11 +46,15 @@ class _Variable:
 class SharingGuard:
     """Make one before a stage starts."""
 
-    def __init__(self, program: type[Program]) -> None:
+    def __init__(self, program: type[Program], inputs: Iterable[Any] = ()) -> None:
         self._program = program
         self._coins = random.getstate()
         self._seen: set[int] = set()
-        self._before = [(found, _freeze(found.read())) for found in self._in_class(program)]
+        variables = list(self._in_class(program))
+        for given in inputs:
+            if isinstance(function := _unwrap(given), FunctionType):
+                variables += self._in_function(function)
+        self._before = [(found, _freeze(found.read())) for found in variables]
 
     def check(self, failure: Exception | None = None) -> None:
         """Raise SharedState if the nodes changed a variable, in a stage that may have failed."""

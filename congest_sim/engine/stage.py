@@ -77,16 +77,23 @@ class Backend(Protocol):
 
 
 class Stage:
-    """A finished stage. Each field of its program is an attribute, to pass on to later stages.
+    """A finished stage. Each field of its program is an attribute, to pass on to later stages."""
 
-    `rounds` is its length without termination detection, which every node knows afterwards.
-    """
-
-    def __init__(self, plan: Plan, outcome: Outcome, rounds: int) -> None:
-        self.rounds = rounds
+    def __init__(self, plan: Plan, outcome: Outcome, rounds: int | None) -> None:
+        self._rounds = rounds
         self._wiring = plan.wiring
         self._fields = {field.name: field for field in plan.fields}
         self._state = {**plan.inputs, **outcome.state}
+
+    @property
+    def rounds(self) -> int:
+        """Its length without termination detection, which tells it to every node."""
+        if self._rounds is None:
+            raise ModelViolation(
+                "no node knows how long that stage took, since its end was not detected. Build a "
+                "tree first (elect_leader)."
+            )
+        return self._rounds
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name not in self._fields:

@@ -160,7 +160,11 @@ def _tidy_value(key: str, value: Any, folder: Path) -> Any:
         return _tidy(value, folder, f"{key}.")
     if isinstance(value, np.generic):
         value = value.item()
-    if key in ("graph.n", "seed", "problem.random") and isinstance(value, float) and value.is_integer():
+    if (
+        key in ("graph.n", "seed", "problem.random")
+        and isinstance(value, float)
+        and value.is_integer()
+    ):
         return int(value)
     return value.strip().lower() if key in _NAMES and isinstance(value, str) else value
 
@@ -198,6 +202,8 @@ def _recast(tables: Tables, kind: str) -> None:
         old["terminals"] = old.pop("clients")
     if isinstance(old.get("sources"), list) and isinstance(old.get("targets"), list):
         old["pairs"] = [list(pair) for pair in zip(old["sources"], old["targets"], strict=False)]
+    if kind == "bfs" and isinstance(old.get("sources"), list) and len(old["sources"]) == 1:
+        old["source"] = old["sources"][0]
     dropped = set(before.keys) - set(after.keys)
     tables["problem"] = {key: old[key] for key in old if key not in dropped} | {"kind": kind}
     algorithm = algorithms().get(str(tables.get("algorithm")))

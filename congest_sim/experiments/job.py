@@ -27,6 +27,7 @@ Note = Callable[[str], None]
 
 _KIND_BY_KEY = {
     "node_costs": "node-weighted",
+    "scenarios": "sf-stochastic",
     "clients": "fpc",
     "opening_costs": "fpc",
     "targets": "ppc",
@@ -180,7 +181,8 @@ def build_problem(scenario: Scenario, instance: Instance, kind: str, note: Note)
     if isinstance(given.get("function"), str):
         given["function"] = load_object(given["function"], "problem.function")
     file = Path(scenario.graph.file) if scenario.graph.file else None
-    return cls(Keys(given, instance, scenario.seed, note, file))
+    stretch = 1 + scenario.options.epsilon * (scenario.options.sssp == "approximate")
+    return cls(Keys(given, instance, scenario.seed, note, file, scenario.graph.weight, stretch))
 
 
 def _read_cut(scenario: Scenario, problem: Problem) -> Array | None:

@@ -1,7 +1,7 @@
 """The command line's `run`, as functions."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import replace
 from os import PathLike
 from typing import Any
@@ -48,6 +48,18 @@ def job_for(
     return _with_edges(job, instance.graph)
 
 
+def _listed(value: Any) -> Any:
+    """Sets, views and generators as lists, which a result can save."""
+    if isinstance(value, set | frozenset):
+        return sorted(value, key=str)
+    is_table = isinstance(value, Mapping) and not isinstance(value, Set)
+    if is_table or isinstance(value, str) or not isinstance(value, Iterable):
+        return value
+    return [
+        list(x) if isinstance(x, Iterator | Set) and type(x) is not frozenset else x for x in value
+    ]
+
+
 def _instance(graph: Any, weight: str | None) -> Instance:
     if isinstance(graph, Graph):
         return Instance(graph)
@@ -88,7 +100,7 @@ def solve(
     for key, value in keys.items():
         is_option, is_model = key in Options.model_fields, key in ModelSection.model_fields
         section = "options" if is_option else "model" if is_model else "problem"
-        tables[section][key] = list(value) if key == "cut" else value
+        tables[section][key] = value if key in ("source", "alice", "bob") else _listed(value)
     job = prepare(load_scenario(tables), observer.note, instance, code)
     return _finish(_with_edges(job, instance.graph), observer, digest)
 

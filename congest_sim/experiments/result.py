@@ -34,6 +34,8 @@ class Result:
         for table in (data := vars(self).get("data", {}), data.get("solution", {})):
             if name in table:
                 return table[name]
+        if name == "error":
+            return None
         raise AttributeError(f"this result has no {name}")
 
     def __repr__(self) -> str:

@@ -69,6 +69,8 @@ def _simulate(
         copies = 1 if len(wiring.edge) else wiring.size
         try:
             output = algorithm.run(net, Given(problem.kind, problem.tell(net)), options)
+            if problem.kind != "none":  # That kind shows every field, and checks nothing.
+                net.expect_sound_outputs()
         except Disagreement:
             if copies == 1:
                 raise

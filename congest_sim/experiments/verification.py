@@ -27,6 +27,12 @@ def verify(
     then = _table(saved, "scenario")
     weight = {"graph.weight": w} if (w := _table(then, "graph").get("weight")) else {}
     scenario = load_scenario(source, {**seed, **weight, **overrides}, kind)
+    options = _table(then, "options")
+    is_rough = kind == "sssp" and options.get("sssp") == "approximate"
+    if is_rough and "sssp" not in scenario.options.model_fields_set:
+        note(f"The result asked only for distances within 1 + {options.get('epsilon')}.")
+        rough = {f"options.{key}": options[key] for key in ("sssp", "epsilon") if key in options}
+        scenario = load_scenario(source, {**seed, **weight, **rough, **overrides}, kind)
     instance = build_graph(scenario)
     kind = choose_kind(scenario, instance, None)
     own, theirs = scenario.problem.keys, _table(then, "problem")

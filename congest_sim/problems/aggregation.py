@@ -1,5 +1,6 @@
 """Aggregation: every node of a part learns the total of the part's values."""
 
+from dataclasses import replace
 from operator import add, xor
 from typing import Any
 
@@ -9,6 +10,7 @@ from ..engine.network import Network
 from ..engine.wiring import Array
 from ..errors import InputError, suggest
 from ..model.containers import Combine
+from ..model.message import bits_for, default_bandwidth
 from ..model.node import INFINITY, NOBODY
 from .base import Solution
 from .demands import components, members
@@ -40,6 +42,13 @@ class Aggregation(ValueProblem):
             )
         self.part = self._read_parts(keys)
         self.values = self._read_values(keys)
+        graph, size = self.graph, int(np.abs(self.values).max())
+        self.largest = size * (graph.n if self.op == "sum" else 1)
+        if bits_for(self.largest) + bits_for(graph.n) + 3 > default_bandwidth(
+            graph.n, graph.max_weight
+        ):
+            keys.note(f"The values are too long for one message, so W is raised to {size:,}.")
+            self.graph = replace(graph, weight_bound=size)
         self._expect_within(self.graph.component, "lie in different components of the graph", "")
 
     def _read_parts(self, keys: Keys) -> Array:
@@ -97,9 +106,8 @@ class Aggregation(ValueProblem):
                 )
 
     def tell(self, net: Network) -> dict[str, Any]:
-        largest = int(np.abs(self.values).max()) * (self.graph.n if self.op == "sum" else 1)
         own = {"part": net.tell(self.part), "value": net.tell(self.values)}
-        return {**own, "combine": OPERATIONS[self.op][0], "largest": largest}
+        return {**own, "combine": OPERATIONS[self.op][0], "largest": self.largest}
 
     def check(self, solution: Solution) -> None:
         found, expected = self.outputs(solution), np.full(self.graph.n, INFINITY)

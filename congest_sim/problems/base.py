@@ -52,6 +52,7 @@ class Problem(ABC):
     def __init__(self, keys: Keys) -> None:
         self.graph: Graph = keys.graph
         self.file: Path | None = keys.graph_file
+        self.weight: str | None = keys.graph_weight
 
     @abstractmethod
     def tell(self, net: Network) -> dict[str, Any]:

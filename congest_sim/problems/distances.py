@@ -48,7 +48,8 @@ class ShortestPaths(ValueProblem):
         elif "random" in keys:
             self.sources = keys.random_nodes().ravel()
         else:
-            self.sources = np.array([_one_source(keys)])
+            self.sources = np.array([_one_source(keys, "sources")])
+        self.stretch = keys.stretch
         self.radius = self.graph.n * self.graph.max_weight
         if "radius" in keys:
             radius = keys.given["radius"]
@@ -65,7 +66,7 @@ class ShortestPaths(ValueProblem):
             self.outputs(solution),
             _distances(self.graph, self.graph.weight, self.sources),
         )
-        longest = true * float(solution.guarantee or 1)
+        longest = true * self.stretch
         beyond = (true == INFINITY) | (longest > self.radius)
         within = (true <= found) & (found <= np.minimum(longest, self.radius))
         expected = np.where(true > self.radius, INFINITY, true)
@@ -75,10 +76,10 @@ class ShortestPaths(ValueProblem):
         return {"sources": len(self.sources)}
 
 
-def _one_source(keys: Keys) -> int:
+def _one_source(keys: Keys, key: str = "source") -> int:
     if "source" in keys:
         return keys.node("source", keys.given["source"])
-    keys.note(f"No problem.source: starting from node {keys.graph.labels[0]}.")
+    keys.note(f"No problem.{key}: starting from node {keys.graph.labels[0]}.")
     return 0
 
 

@@ -23,6 +23,9 @@ class Keys:
     seed: int
     note: Callable[[str], None]
     graph_file: Path | None = None
+    graph_weight: str | None = None
+    stretch: float = 1.0
+    """How much too long a distance may be: 1 + ε if the scenario asks for approximate ones."""
 
     @property
     def graph(self) -> Graph:

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ..engine.local import Local
 from ..engine.network import Network
 from ..engine.wiring import Array
 from .base import Infeasible, Solution, WrongAnswer
@@ -62,8 +63,13 @@ class ProperProblem(ForestProblem):
 
     def tell(self, net: Network) -> dict[str, Any]:
         f = self.function
-        rules = {"combine": f.combine, "test": f.test, "largest": f.largest}
+        rules = {"combine": f.combine, "test": self._test_at_each_node, "largest": f.largest}
         return {"value": net.tell(self.values), **rules}
+
+    def _test_at_each_node(self, total: Local) -> Local:
+        distinct, index = np.unique(total._values, return_inverse=True)
+        holds = np.array([bool(self.function.test(x)) for x in distinct.tolist()], np.bool_)
+        return Local(total._wiring, holds[index], total._per_port)
 
     def check_components(self, component: Array, solution: Solution) -> None:
         if (node := self._unmet(component)) is not None:

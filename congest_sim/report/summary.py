@@ -49,6 +49,8 @@ def solution_facts(solution: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         promise = f", guaranteed ≤ {factor:g}" if (factor := solution.get("guarantee")) else ""
         shown = number(float(f"{bound:.7g}"))
         yield "lower bound", f"{shown} (cost / bound = {solution['cost'] / bound:.3f}{promise})"
+    elif factor := solution.get("guarantee"):
+        yield "guarantee", f"at most {factor:g} times the optimum"
     known = {"edges", "facilities", "nodes", "values", "cost", "lower_bound", "guarantee"}
     for key, value in solution.items():
         if key not in known and isinstance(value, int | float | str):

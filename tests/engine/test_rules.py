@@ -1,11 +1,12 @@
 """The model's rules hold in the same way, and with the same words, on both back ends."""
 
+from contextlib import suppress
 from typing import Annotated
 
 import networkx as nx
 import pytest
 
-from congest_algorithms.primitives import Bfs, elect_leader
+from congest_algorithms.primitives import Bfs, aggregate_all, elect_leader
 from congest_sim import (
     Bits,
     Count,
@@ -15,9 +16,12 @@ from congest_sim import (
     ModelViolation,
     Network,
     Node,
+    Output,
     Program,
     RunError,
     Settings,
+    Table,
+    solve,
 )
 from congest_sim.graphs import from_edges, from_networkx
 
@@ -201,6 +205,49 @@ def test_no_stage_follows_one_whose_end_nobody_knows():
     net.run(Bfs, source=net.ids == 0)
     with pytest.raises(ModelViolation, match="no node knows that Bfs has ended"):
         net.run(Bfs, source=True)
+
+
+def timing(net, given, options):
+    return Output(values=net.everywhere(net.run(Bfs, source=given.source).rounds))
+
+
+def gathering(net, given, options):
+    return Output(values=net.everywhere(len(net.gather(given.source))))
+
+
+def guessing(net, given, options):
+    with suppress(ModelViolation):
+        net.agreed(given.source)
+    return Output(values=net.ids)
+
+
+def whispering(net, given, options):
+    heard = []
+    count = aggregate_all(net, elect_leader(net), net.ids, lambda a, b: heard.append(b) or 0, 9)
+    return Output(values=net.ids + count)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "words"),
+    [
+        (timing, "no node knows how long"),
+        (gathering, "gathered the state of all nodes"),
+        (guessing, "may only read a value that all nodes hold"),
+        (whispering, "the outer variable heard"),
+    ],
+)
+def test_ways_round_the_model_are_violations(algorithm, words):
+    with pytest.raises(ModelViolation, match=words):
+        solve(nx.path_graph(3), "bfs", algorithm=algorithm, engine="python")
+
+
+def test_local_arithmetic_is_never_silently_wrong():
+    net = Network(LINE)
+    with pytest.raises(FloatingPointError):
+        net.ids // 0
+    with pytest.raises(ModelViolation, match="not fractions"):
+        Table.of(net.ids * 0.5, where=net.ids >= 0)
+    assert net.gather((net.weights * 0.5).min(100)) == {0: 1.5, 1: 0.5, 2: 0.5}
 
 
 def test_outputs_are_gathered_only_at_the_end_and_inputs_told_only_at_the_start():

@@ -78,3 +78,37 @@ def test_a_scenario_can_name_a_function_in_a_file(tmp_path):
         'graph = {family = "path", n = 6}\nproblem.function = "f.py:EVEN"'
     )
     assert congest_sim.run(tmp_path / "s.toml").cost == 3
+
+
+def test_views_and_generators_serve_as_demands_and_are_saved(tmp_path):
+    graph = nx.path_graph(4)
+    for keys in ({"terminals": graph.nodes}, {"pairs": graph.edges}, {"groups": [iter([0, 3])]}):
+        result = solve(graph, **keys)
+        result.save(tmp_path / "r.json")
+        assert (result.cost, congest_sim.run(tmp_path / "r.json").cost, result.error) == (
+            3,
+            3,
+            None,
+        )
+
+
+@pytest.mark.filterwarnings("ignore:the result is wrong")
+def test_an_answer_cannot_set_its_own_tolerance():
+    def doubled(net, given, options):
+        return congest_sim.Output(values=2 * net.ids, guarantee=2)
+
+    assert not solve(nx.path_graph(3), "sssp", algorithm=doubled).verified
+
+
+@pytest.mark.filterwarnings("ignore:the result is wrong")
+def test_a_spoiled_run_with_counted_groups_ends_as_a_wrong_answer():
+    scenario = {"graph": {"family": "grid", "n": 25}, "problem": {"kind": "sf-cic", "random": 8}}
+    overrides = {"options.fingerprint_bits": 1, "engine": "python"}
+    results = [congest_sim.run(scenario, overrides | {"seed": seed}) for seed in range(12)]
+    assert {result.verified for result in results} == {True, False}
+
+
+def test_long_values_raise_the_bound_on_weights_and_with_it_the_bandwidth():
+    values = {node: 1_766_000_000_000 + node for node in range(3)}
+    result = solve(nx.path_graph(3), "aggregation", values=values, op="max")
+    assert result.values == dict.fromkeys(range(3), values[2])

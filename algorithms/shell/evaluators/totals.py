@@ -50,6 +50,4 @@ def symmetric_requests(net: Network, tree: Tree, given: Given, options: Options)
 
 def proper_function(net: Network, tree: Tree, given: Given, options: Options) -> Totals:
     largest = (1 << bits_for(given.largest)) - 1
-    return Totals(
-        net, tree, given.value, given.combine, lambda total: total.test(given.test), largest
-    )
+    return Totals(net, tree, given.value, given.combine, given.test, largest)

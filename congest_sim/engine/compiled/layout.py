@@ -22,11 +22,12 @@ HIGH_PORT_MARK, TIMER_MARK = 1 << LOW_PORTS, 1 << LOW_PORTS + 1
 # The node being run. LETTERS holds the addresses of its slots, by port, and UNREAD has their marks.
 # If there is mail on a high port, they are listed from the highest port down instead, and UNREAD is
 # minus their number. USED has, for each port that leads to a high one, its last activation.
-POSITION, FIRST_ARC, DEGREE, DRAWS, LETTERS, UNREAD, USED = range(22, 29)
+# UNLISTED is the link to the slots that are not in LETTERS yet.
+POSITION, FIRST_ARC, DEGREE, DRAWS, LETTERS, UNREAD, UNLISTED, USED = range(22, 30)
 
 # Progress and results.
-ROUND, STARTED, BUDGET, STATUS, TIMERS, DIGEST, HALTED, HALTS, HALTS_THIS_ROUND = range(29, 38)
-FAULT_POSITION, FAULT_VALUE = range(38, 40)
+ROUND, STARTED, BUDGET, STATUS, TIMERS, DIGEST, HALTED, HALTS, HALTS_THIS_ROUND = range(30, 39)
+FAULT_POSITION, FAULT_VALUE = range(39, 41)
 
 # Values of STATUS. PAUSED hands control back to Python, for progress bars and Ctrl-C.
 RUNNING, PAUSED, FINISHED, OUT_OF_TIME = range(4)
@@ -34,7 +35,7 @@ BAD_PORT, SECOND_MESSAGE, BAD_MESSAGE, BAD_TIMER = range(4, 8)
 
 # Then two words for each field: an address, and a mask for the index. A mask of 0 makes one word
 # serve all nodes, so a constant input costs no memory.
-FIELDS = 40
+FIELDS = 41
 
 # Then, for each tag, the offset of its record: [words sent, fits, bits, fields, low, span, ...].
 SENT, FITS, BITS, FIELD_COUNT, BOUNDS = range(5)

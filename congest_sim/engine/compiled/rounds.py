@@ -83,21 +83,17 @@ def _enter(ctx: Words, position: int) -> None:
 
 @inlined
 def _deliver(ctx: Words, position: int) -> bool:
-    """Enter a node and list its mail in order of port. False if it has halted."""
+    """Enter a node and hand it its mail. False if it has halted."""
     head = ctx[L.HEADS_IN] + 8 * position
     link, marks = link_of(head), int64(halves_at(head)[1])
     at(head)[0] = 0
     if ctx[L.HALTS] and at(ctx[L.HALTED])[position]:
         return False
     _enter(ctx, position)
-    letters = at(ctx[L.LETTERS])
     if likely(marks & L.HIGH_PORT_MARK == 0):
-        ctx[L.UNREAD] = marks & (L.HIGH_PORT_MARK - 1)
-        while link:
-            slot = ctx[L.LOG_IN] + 8 * link
-            letters[port_of(slot)], link = slot, link_of(slot)
+        ctx[L.UNREAD], ctx[L.UNLISTED] = marks & (L.HIGH_PORT_MARK - 1), link
     else:
-        ctx[L.UNREAD] = -_sort_letters(letters, ctx[L.LOG_IN], link)
+        ctx[L.UNREAD], ctx[L.UNLISTED] = -_sort_letters(at(ctx[L.LETTERS]), ctx[L.LOG_IN], link), 0
     return True
 
 

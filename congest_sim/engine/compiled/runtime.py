@@ -54,6 +54,17 @@ def tag_of(slot: int) -> Any:
 
 
 @inlined
+def open_inbox(ctx: Words) -> Any:
+    """All the mail, as unread. It is listed by port only now, since a node may never look."""
+    link, letters = ctx[L.UNLISTED], at(ctx[L.LETTERS])
+    while link:
+        slot = ctx[L.LOG_IN] + 8 * link
+        letters[port_of(slot)], link = slot, link_of(slot)
+    ctx[L.UNLISTED] = 0
+    return ctx[L.UNREAD]
+
+
+@inlined
 def first_letter(ctx: Words, unread: int) -> Any:
     """The slot of the unread letter with the lowest port."""
     return at(ctx[L.LETTERS])[trailing_zeros(unread) if likely(unread > 0) else ~unread]
@@ -76,7 +87,7 @@ def skip_to(ctx: Words, unread: int, tag: int) -> Any:
 def count_letters(ctx: Words, tag: int) -> Any:
     if tag < 0:
         return count_ones(ctx[L.UNREAD]) if ctx[L.UNREAD] > 0 else -ctx[L.UNREAD]
-    count, unread = 0, skip_to(ctx, ctx[L.UNREAD], tag)
+    count, unread = 0, skip_to(ctx, open_inbox(ctx), tag)
     while unread:
         count, unread = count + 1, skip_to(ctx, other_letters(unread), tag)
     return count
@@ -87,7 +98,7 @@ def skip_to_nth(ctx: Words, nth: int, tag: int) -> Any:
     """What is unread from a letter on, which is counted as in a list."""
     if nth < 0:
         nth += count_letters(ctx, tag)
-    unread = skip_to(ctx, ctx[L.UNREAD], tag)
+    unread = skip_to(ctx, open_inbox(ctx), tag)
     while nth > 0 and unread:
         nth, unread = nth - 1, skip_to(ctx, other_letters(unread), tag)
     if nth < 0 or not unread:

@@ -258,7 +258,7 @@ class InboxView(Sequence):
         return code.call(runtime.count_letters, code.ctx, self.tag)
 
     def begin(self, code: Code) -> Value:
-        return code.word(L.UNREAD)
+        return code.call(runtime.open_inbox, code.ctx)
 
     def after(self, code: Code, index: Value) -> Value:
         return code.call(runtime.other_letters, index)

@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable
 from dataclasses import asdict
 from fractions import Fraction
+from math import isfinite
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from ...engine.python_backend import Execution
 from ...engine.settings import Observer
 from ...engine.stage import Outcome, Plan
 from ...engine.wiring import Array, Wiring
+from ...errors import RunError
 from ...graphs import Graph
 from .excerpt import Excerpt
 from .rounds import RoundRecorder
@@ -24,6 +26,15 @@ ROOM_FOR_ROUNDS = 8_000_000
 ROOM_FOR_SCENES = 3_500_000
 MOST_STAGES = 8_000
 SMALL = 2_000  # Larger drawings keep one scene per phase, not one per step.
+
+AT_NODES, ON_PORTS = "an integer at each node", "a flag on each port"
+NUMBER, SENTENCES = "a number", "a dict from step names to sentences"
+SHAPES = {
+    **dict.fromkeys(["terminal", "active", "moat", "radius", "opened", "paid"], AT_NODES),
+    **dict.fromkeys(["tight", "candidates", "solution"], ON_PORTS),
+    **dict.fromkeys(["lower_bound", "phase", "scale"], NUMBER),
+    "explain": SENTENCES,
+}
 
 
 class Recorder(Observer):
@@ -107,6 +118,12 @@ class Recorder(Observer):
             frames.append({"stage": len(stages) - 1})
 
     def show(self, values: dict[str, Any]) -> None:
+        for name, value in values.items():
+            if (wanted := SHAPES.get(name, _shape(value))) != _shape(value) or not wanted:
+                wanted = wanted or "a number or a Local of integers"
+                raise RunError(
+                    f"net.show: {name} is {value!r:.60}. The replay page needs {wanted}."
+                )
         stages, frames = self.trace.stages, self.trace.frames
         self.explanations |= values.get("explain", {})
         if not frames or not self._is_drawn or len(stages) >= MOST_STAGES:
@@ -142,6 +159,15 @@ class Recorder(Observer):
                 for name, value in scene.items()
             }
         return every == 1
+
+
+def _shape(value: Any) -> str | None:
+    if isinstance(value, Local):
+        shape = ON_PORTS if value._per_port else AT_NODES
+        return shape if value._values.dtype.kind in "bi" else None
+    if isinstance(value, dict):
+        return SENTENCES if all(isinstance(x, str) for x in [*value, *value.values()]) else None
+    return NUMBER if isinstance(value, int | float | Fraction) and isfinite(value) else None
 
 
 def _cost(solution: Local, paid: Local | None) -> int:
