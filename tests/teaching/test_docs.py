@@ -10,7 +10,10 @@ import pytest
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 LESSONS = sorted((DOCS / "course").glob("[0-9]*.md"))
-PAGES = [*(DOCS / f"{x}.md" for x in ("programs", "asynchrony", "scenarios", "shell", "yardsticks")), *LESSONS]
+PAGES = [
+    *(DOCS / f"{x}.md" for x in ("programs", "asynchrony", "scenarios", "shell", "yardsticks")),
+    *LESSONS,
+]
 
 
 def blocks(page):

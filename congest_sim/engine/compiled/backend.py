@@ -47,27 +47,31 @@ class CompiledBackend:
     def __init__(self, wiring: Wiring, kernels: Kernels) -> None:
         self._wiring = wiring
         self._kernels = kernels
-        widest = int(wiring.degree.max())
+        widest, size, arcs = int(wiring.degree.max()), wiring.size, len(wiring.target)
+        leads_to = wiring.target << L.PORT_BITS | np.minimum(wiring.back, L.LOW_PORTS)
+        reverse = wiring.first[wiring.target] + wiring.back
+        halves = {L.MARKS_IN: size, L.LINKS_IN: arcs, L.HIGH_IN: size + arcs}
         self._arrays = {
             L.IDS: wiring.ids,
             L.FIRST: wiring.first.astype(np.uint32),
-            L.ARCS: np.stack([wiring.target, wiring.back], 1, dtype=np.uint32, casting="unsafe"),
+            L.ARCS: np.stack([leads_to, reverse], 1, dtype=np.uint32, casting="unsafe"),
             L.WEIGHTS: wiring.weight,
-            L.HEADS_IN: np.zeros(wiring.size, np.int64),
-            L.HEADS_OUT: np.zeros(wiring.size, np.int64),
-            L.HALTED: np.zeros(wiring.size, np.int64),
-            L.ACTIVE: np.zeros(wiring.size + L.LOOK_AHEAD, np.int64),
-            L.NEXT: np.zeros(wiring.size + L.LOOK_AHEAD, np.int64),
-            L.LETTERS: np.empty(widest, np.int64),
+            **{x + i: np.zeros(length, np.uint32) for x, length in halves.items() for i in (0, 1)},
+            L.HALTED: np.zeros(size, np.int64),
+            L.ACTIVE: np.zeros(size + L.LOOK_AHEAD, np.int64),
+            L.NEXT: np.zeros(size + L.LOOK_AHEAD, np.int64),
+            L.PORTS: np.empty(widest, np.int64),
             L.USED: np.zeros(widest, np.int64),
             L.LOG_IN: np.empty(0, np.int64),
         }
+        # A node of high degree is much work, so fewer of them run between returns to Python.
+        self._budget = BUDGET // (1 + min(widest, 1000))
 
     def run(self, plan: Plan) -> Outcome:
         kernel = self._kernels[plan.program]
         ctx = self._context(plan)
         timers = np.zeros(1, np.int64)
-        ctx[L.TIMERS] = _address(timers)
+        ctx[L.TIMERS], ctx[L.HOME] = _address(timers), _address(ctx)
         state: dict[str, Local | Table] = {}
         memory: dict[str, Array] = {}
         try:
@@ -103,11 +107,11 @@ class CompiledBackend:
         )
 
     def _clean_up(self, ctx: Array) -> None:
-        if ctx[L.HALTS]:
+        if ctx[L.HALTS] or ctx[L.STATUS] != L.FINISHED:
             self._arrays[L.HALTED].fill(0)
         if ctx[L.STATUS] != L.FINISHED:
-            self._arrays[L.HEADS_IN].fill(0)
-            self._arrays[L.HEADS_OUT].fill(0)
+            self._arrays[L.MARKS_IN].fill(0)
+            self._arrays[L.MARKS_OUT].fill(0)
 
     def _context(self, plan: Plan) -> Array:
         schema, wiring, arrays = schema_of(plan.program), self._wiring, self._arrays
@@ -119,7 +123,6 @@ class CompiledBackend:
                 arrays[log] = np.empty(slot * (len(wiring.target) + 1), np.int64)
         arrays[L.USED].fill(0)
         words = {offset: _address(array) for offset, array in arrays.items()} | {
-            L.LOG_END: 1,
             L.SIZE: wiring.size,
             L.N: wiring.graph.n,
             L.MAX_WEIGHT: wiring.graph.max_weight,
@@ -160,13 +163,13 @@ class CompiledBackend:
 
     def _drive(self, plan: Plan, kernel: Kernel, ctx: Array) -> None:
         while True:
-            ctx[L.STATUS], ctx[L.BUDGET] = L.RUNNING, BUDGET
+            ctx[L.STATUS], ctx[L.BUDGET] = L.RUNNING, self._budget
             returned = kernel(_address(ctx))
             if returned and ctx[L.STATUS] == L.FINISHED:
                 return
             if ctx[L.STATUS] != L.PAUSED:
                 logs = {_address(self._arrays[x]): self._arrays[x] for x in (L.LOG_IN, L.LOG_OUT)}
-                raise _failure(plan, ctx.tolist(), logs[ctx[L.LOG_OUT]])
+                raise _failure(plan, ctx.tolist(), logs[ctx[L.LOG_OUT]][ctx[L.LOG_END] :])
             plan.progress(int(ctx[L.ROUND]), sum(_sent(plan, ctx)))
 
     def _drain(self, field: Field, cells: Array) -> Table:
@@ -195,13 +198,11 @@ def _span(field: FieldFormat) -> int:
 
 def _sent(plan: Plan, ctx: Array) -> list[int]:
     table = ctx[L.MESSAGE_TABLE]
-    return [
-        int(ctx[ctx[table + wire.tag] + L.SENT]) // (1 + len(wire.fields)) for wire in plan.formats
-    ]
+    return [int(ctx[ctx[table + wire.tag] + L.SENT]) for wire in plan.formats]
 
 
 def _failure(plan: Plan, ctx: list[int], log: Array) -> RunError:
-    """The error for a kernel that stopped early. A refused message is at the start of the log."""
+    """The error for a kernel that stopped early. A refused message starts `log`."""
     position, round, value = ctx[L.FAULT_POSITION], ctx[L.ROUND], ctx[L.FAULT_VALUE]
     place = plan.place(round, position)
     match ctx[L.STATUS]:

@@ -19,7 +19,6 @@ from ...model.program import Shape
 from . import pool, rounds, runtime
 from .cache import TRANSFER, MachineCode, NotCompilable, target_machine
 from .handles import is_exact
-from .layout import TAG_BITS
 from .memory import WORDS
 from .pipeline import OPTIONS, compile_for, compiled
 from .views import SCALARS, ProgramView, Unit
@@ -27,9 +26,6 @@ from .views import SCALARS, ProgramView, Unit
 C_LIBRARY = re.compile(
     r"llvm\..*|calloc|realloc|free|mem(cpy|move|set)|sqrt|pow|exp2?|log(2|10)?|floor|ceil|fmod"
 )
-
-# LLVM stops following a pointer after 100 uses, and then reloads the context after every store.
-llvm.set_option("congest-sim", "-capture-tracking-max-uses-to-explore=100000")
 
 _known_helpers: set[Callable[..., Any]] = {coins.mix}
 overload(coins.mix, strict=False, jit_options=OPTIONS)(lambda seed, value: runtime.mix.py_func)
@@ -64,8 +60,6 @@ def _function(function: Callable[[int, int], int]) -> MachineCode:
 
 
 def _program(unit: Unit) -> MachineCode:
-    if len(unit.schema.messages) > 1 << TAG_BITS:
-        raise TypeError(f"it has more than {1 << TAG_BITS} message classes")
     for field in unit.schema.fields:
         if field.shape in (Shape.VALUE, Shape.PORTS) and field.item not in SCALARS:
             raise TypeError(
@@ -108,7 +102,7 @@ def _optimise(module: Any, entry: str) -> None:
     for function in module.functions:
         if not function.is_declaration and function.name != entry:
             function.linkage = "internal"
-            if any(name in function.name for name in ("start_all", "run_round", "_sort_letters")):
+            if any(name in function.name for name in ("start_all", "run_round", "_list_ports")):
                 function.add_function_attribute("noinline")
     tuning = llvm.create_pipeline_tuning_options(speed_level=3)
     tuning.loop_unrolling = tuning.loop_vectorization = tuning.slp_vectorization = False

@@ -56,12 +56,12 @@ count_ones = _instruction(_INT(_INT), lambda b, word: b.ctpop(word))
 trailing_zeros = _instruction(_INT(_INT), lambda b, word: b.cttz(word, ir.IntType(1)(1)))
 
 
-def _store_fields(typing_context: Any, address: Any, words: Any) -> Any:
-    """Write each word but the first, as of a tuple that starts at this address."""
+def _store_words(typing_context: Any, address: Any, words: Any) -> Any:
+    """Write a tuple of integers at an address."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         start = builder.inttoptr(arguments[0], _WORD.as_pointer())
-        for index, word in enumerate(cgutils.unpack_tuple(builder, arguments[1])[1:], 1):
+        for index, word in enumerate(cgutils.unpack_tuple(builder, arguments[1])):
             builder.store(word, builder.gep(start, [_WORD(index)]))
         return context.get_dummy_value()
 
@@ -81,5 +81,5 @@ def _within(typing_context: Any, memory: Any, offset: Any, words: Any) -> Any:
     return _BOOL(WORDS, _INT, words), emit
 
 
-store_fields: Any = intrinsic(_store_fields)
+store_words: Any = intrinsic(_store_words)
 within: Any = intrinsic(_within)

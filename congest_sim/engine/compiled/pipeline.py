@@ -43,8 +43,6 @@ class _FrontEnd(Compiler):  # type: ignore[misc]
     def define_pipelines(self) -> Any:
         state = self.state
         state.library = _NoMachineCode(state.targetctx.codegen(), state.func_id.func_qualname)
-        # Where one argument alone reaches the context, LLVM may keep its words in registers.
-        state.flags.noalias = not state.flags.forceinline
         return super().define_pipelines()
 
 

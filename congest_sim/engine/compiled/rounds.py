@@ -12,7 +12,7 @@ from . import layout as L
 from . import pool
 from .memory import Words, at, halves_at, likely, prefetch
 from .pipeline import compiled, inlined
-from .runtime import link_of, mix, port_of, tag_of, wake_next_round
+from .runtime import mix, wake_next_round
 
 
 def kernel(program: Any) -> None:
@@ -26,15 +26,18 @@ def kernel(program: Any) -> None:
 
 
 @compiled
-def start_all(program: Any) -> None:
+def start_all(shared: Any) -> None:
+    program = shared._borrow()
     ctx = program._context
     for position in range(ctx[L.SIZE]):
         _enter(ctx, position)
         program.start(program._node)
+    program._give_back()
 
 
 @compiled
-def run_round(program: Any) -> None:
+def run_round(shared: Any) -> None:
+    program = shared._borrow()
     ctx = program._context
     active, scattered = at(ctx[L.ACTIVE]), _is_scattered(ctx)
     for index in range(ctx[L.ACTIVE_COUNT]):
@@ -42,6 +45,7 @@ def run_round(program: Any) -> None:
             _look_ahead(program, index)
         if _deliver(ctx, active[index]):
             program.on_round(program._node, program._inbox)
+    program._give_back()
 
 
 @inlined
@@ -64,12 +68,13 @@ def _look_ahead(program: Any, index: int) -> None:
     active, first, arcs = at(ctx[L.ACTIVE]), halves_at(ctx[L.FIRST]), halves_at(ctx[L.ARCS])
     far, middle, near = active[index + L.LOOK_AHEAD], active[index + 10], active[index + 5]
     prefetch(ctx[L.FIRST] + 4 * far)
-    prefetch(ctx[L.HEADS_IN] + 8 * far)
+    prefetch(ctx[L.MARKS_IN] + 4 * far)
     prefetch(ctx[L.ARCS] + 8 * first[middle])
-    prefetch(ctx[L.LOG_IN] + 8 * link_of(ctx[L.HEADS_IN] + 8 * middle))
+    prefetch(ctx[L.LINKS_IN] + 4 * first[middle])
     program._prefetch(middle, int64(first[middle]))
     for arc in range(first[near], min(first[near + 1], first[near] + 4)):
-        prefetch(ctx[L.HEADS_OUT] + 8 * arcs[2 * arc])
+        prefetch(ctx[L.MARKS_OUT] + 4 * (int64(arcs[2 * arc]) >> L.PORT_BITS))
+        prefetch(ctx[L.LINKS_OUT] + 4 * arcs[2 * arc + 1])
 
 
 @inlined
@@ -84,37 +89,37 @@ def _enter(ctx: Words, position: int) -> None:
 @inlined
 def _deliver(ctx: Words, position: int) -> bool:
     """Enter a node and hand it its mail. False if it has halted."""
-    head = ctx[L.HEADS_IN] + 8 * position
-    link, marks = link_of(head), int64(halves_at(head)[1])
-    at(head)[0] = 0
+    marks = int64(halves_at(ctx[L.MARKS_IN])[position])
+    halves_at(ctx[L.MARKS_IN])[position] = 0
     if ctx[L.HALTS] and at(ctx[L.HALTED])[position]:
         return False
     _enter(ctx, position)
-    if likely(marks & L.HIGH_PORT_MARK == 0):
-        ctx[L.UNREAD], ctx[L.UNLISTED] = marks & (L.HIGH_PORT_MARK - 1), link
-    else:
-        ctx[L.UNREAD], ctx[L.UNLISTED] = -_sort_letters(at(ctx[L.LETTERS]), ctx[L.LOG_IN], link), 0
+    ctx[L.UNREAD] = marks & (L.HIGH_PORT_MARK - 1)
+    if not likely(marks & L.HIGH_PORT_MARK == 0):
+        ctx[L.UNREAD] = -_list_ports(at(ctx[L.HOME]), ctx[L.HIGH_IN], position, marks)
     return True
 
 
 @compiled
-def _sort_letters(letters: Words, log: int, link: int) -> int:
-    """Shell sort by falling port, while each entry is still `port << 32 | link`."""
-    count = 0
-    while link:
-        letters[count] = port_of(log + 8 * link) << 32 | link
-        count, link = count + 1, link_of(log + 8 * link)
+def _list_ports(ctx: Words, high: int, position: int, marks: int) -> int:
+    """Put the ports that have mail into PORTS, falling, by Shell sort. Returns their number."""
+    ports, count = at(ctx[L.PORTS]), 0
+    entry = int64(halves_at(high)[position]) if marks & L.HIGH_PORT_MARK else 0
+    while entry:
+        ports[count] = entry - ctx[L.SIZE] - int64(halves_at(ctx[L.FIRST])[position])
+        count, entry = count + 1, int64(halves_at(high)[entry])
     gap = count
     while gap > 1:
         gap = gap * 4 // 9 | 1
         for start in range(gap, count):
-            entry, place = letters[start], start
-            while place >= gap and letters[place - gap] < entry:
-                letters[place] = letters[place - gap]
+            port, place = ports[start], start
+            while place >= gap and ports[place - gap] < port:
+                ports[place] = ports[place - gap]
                 place -= gap
-            letters[place] = entry
-    for index in range(count):
-        letters[index] = log + 8 * (letters[index] & 0xFFFFFFFF)
+            ports[place] = port
+    for port in range(L.LOW_PORTS - 1, -1, -1):
+        if marks >> port & 1:
+            ports[count], count = port, count + 1
     return count
 
 
@@ -139,11 +144,12 @@ def _next_round(ctx: Words) -> bool:
         return False
     ctx[L.ROUND] += 1
     ctx[L.HALTS_THIS_ROUND] = 0
-    ctx[L.BUDGET] -= ctx[L.NEXT_COUNT] + (ctx[L.LOG_END] >> 2)
+    ctx[L.BUDGET] -= ctx[L.NEXT_COUNT]
     ctx[L.ACTIVE], ctx[L.NEXT] = ctx[L.NEXT], ctx[L.ACTIVE]
     ctx[L.ACTIVE_COUNT], ctx[L.NEXT_COUNT] = ctx[L.NEXT_COUNT], 0
-    ctx[L.HEADS_IN], ctx[L.HEADS_OUT] = ctx[L.HEADS_OUT], ctx[L.HEADS_IN]
-    ctx[L.LOG_IN], ctx[L.LOG_OUT], ctx[L.LOG_END] = ctx[L.LOG_OUT], ctx[L.LOG_IN], 1
+    for now in (L.MARKS_IN, L.LINKS_IN, L.HIGH_IN, L.LOG_IN):
+        ctx[now], ctx[now + 1] = ctx[now + 1], ctx[now]
+    ctx[L.LOG_END] = 0
     return True
 
 
@@ -153,18 +159,16 @@ def _observe(ctx: Words) -> None:
     ids = at(ctx[L.IDS])
     for index in range(ctx[L.NEXT_COUNT]):
         position = at(ctx[L.NEXT])[index]
-        link = link_of(ctx[L.HEADS_OUT] + 8 * position)
-        while link:
-            slot = ctx[L.LOG_OUT] + 8 * link
-            link, tag = link_of(slot), tag_of(slot)
-            record = ctx[ctx[L.MESSAGE_TABLE] + tag]
-            arc = halves_at(ctx[L.FIRST])[position] + port_of(slot)
+        marks = int64(halves_at(ctx[L.MARKS_OUT])[position])
+        for letter in range(_list_ports(ctx, ctx[L.HIGH_OUT], position, marks)):
+            arc = halves_at(ctx[L.FIRST])[position] + at(ctx[L.PORTS])[letter]
+            words = at(ctx[L.LOG_OUT] + 8 * int64(halves_at(ctx[L.LINKS_OUT])[arc]))
+            record = ctx[ctx[L.MESSAGE_TABLE] + words[0]]
             if ctx[L.LOAD]:
                 at(ctx[L.LOAD])[arc] += ctx[record + L.BITS]
             if ctx[L.WANT_DIGEST]:
-                sender = ids[halves_at(ctx[L.ARCS])[2 * arc]]
-                code = mix(ctx[L.ROUNDS_BEFORE] + ctx[L.ROUND], sender)
-                code = mix(mix(code, ids[position]), tag)
-                for field in range(ctx[record + L.FIELD_COUNT]):
-                    code = mix(code, at(slot)[1 + field])
+                sender = ids[int64(halves_at(ctx[L.ARCS])[2 * arc]) >> L.PORT_BITS]
+                code = mix(mix(ctx[L.ROUNDS_BEFORE] + ctx[L.ROUND], sender), ids[position])
+                for word in range(1 + ctx[record + L.FIELD_COUNT]):
+                    code = mix(code, words[word])
                 ctx[L.DIGEST] = (ctx[L.DIGEST] + code) & ((1 << coins.MIX_BITS) - 1)

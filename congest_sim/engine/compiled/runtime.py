@@ -14,7 +14,7 @@ from .memory import (
     flags_at,
     halves_at,
     likely,
-    store_fields,
+    store_words,
     trailing_zeros,
     within,
 )
@@ -31,43 +31,22 @@ def mix(seed: int, value: int) -> Any:
 
 @inlined
 def wake_next_round(ctx: Words, position: int) -> None:
-    head = halves_at(ctx[L.HEADS_OUT] + 8 * position)
-    if head[1] == 0:
+    marks = halves_at(ctx[L.MARKS_OUT])
+    if marks[position] == 0:
         at(ctx[L.NEXT])[ctx[L.NEXT_COUNT]] = position
         ctx[L.NEXT_COUNT] += 1
-    head[1] |= L.TIMER_MARK
+    marks[position] |= L.TIMER_MARK
 
 
 @inlined
-def link_of(slot: int) -> Any:
-    return int64(halves_at(slot)[0])
+def first_port(ctx: Words, unread: int) -> Any:
+    """The lowest port with an unread letter."""
+    return trailing_zeros(unread) if likely(unread > 0) else at(ctx[L.PORTS])[~unread]
 
 
 @inlined
-def port_of(slot: int) -> Any:
-    return int64(halves_at(slot)[1]) & L.PORT_MASK
-
-
-@inlined
-def tag_of(slot: int) -> Any:
-    return int64(halves_at(slot)[1]) >> L.PORT_BITS
-
-
-@inlined
-def open_inbox(ctx: Words) -> Any:
-    """All the mail, as unread. It is listed by port only now, since a node may never look."""
-    link, letters = ctx[L.UNLISTED], at(ctx[L.LETTERS])
-    while link:
-        slot = ctx[L.LOG_IN] + 8 * link
-        letters[port_of(slot)], link = slot, link_of(slot)
-    ctx[L.UNLISTED] = 0
-    return ctx[L.UNREAD]
-
-
-@inlined
-def first_letter(ctx: Words, unread: int) -> Any:
-    """The slot of the unread letter with the lowest port."""
-    return at(ctx[L.LETTERS])[trailing_zeros(unread) if likely(unread > 0) else ~unread]
+def letter_on(ctx: Words, port: int) -> Any:
+    return ctx[L.LOG_IN] + 8 * int64(halves_at(ctx[L.LINKS_IN])[ctx[L.FIRST_ARC] + port])
 
 
 @inlined
@@ -78,7 +57,7 @@ def other_letters(unread: int) -> Any:
 @inlined
 def skip_to(ctx: Words, unread: int, tag: int) -> Any:
     """What is unread from the first letter with this tag on. A tag of −1 stands for any."""
-    while tag >= 0 and unread and tag_of(first_letter(ctx, unread)) != tag:
+    while tag >= 0 and unread and at(letter_on(ctx, first_port(ctx, unread)))[0] != tag:
         unread = other_letters(unread)
     return unread
 
@@ -87,7 +66,7 @@ def skip_to(ctx: Words, unread: int, tag: int) -> Any:
 def count_letters(ctx: Words, tag: int) -> Any:
     if tag < 0:
         return count_ones(ctx[L.UNREAD]) if ctx[L.UNREAD] > 0 else -ctx[L.UNREAD]
-    count, unread = 0, skip_to(ctx, open_inbox(ctx), tag)
+    count, unread = 0, skip_to(ctx, ctx[L.UNREAD], tag)
     while unread:
         count, unread = count + 1, skip_to(ctx, other_letters(unread), tag)
     return count
@@ -98,7 +77,7 @@ def skip_to_nth(ctx: Words, nth: int, tag: int) -> Any:
     """What is unread from a letter on, which is counted as in a list."""
     if nth < 0:
         nth += count_letters(ctx, tag)
-    unread = skip_to(ctx, open_inbox(ctx), tag)
+    unread = skip_to(ctx, ctx[L.UNREAD], tag)
     while nth > 0 and unread:
         nth, unread = nth - 1, skip_to(ctx, other_letters(unread), tag)
     if nth < 0 or not unread:
@@ -108,8 +87,9 @@ def skip_to_nth(ctx: Words, nth: int, tag: int) -> Any:
 
 @inlined
 def _violate(ctx: Words, status: int, value: int) -> None:
-    if ctx[L.STATUS] == L.RUNNING:
-        ctx[L.STATUS], ctx[L.FAULT_POSITION], ctx[L.FAULT_VALUE] = status, ctx[L.POSITION], value
+    home = at(ctx[L.HOME])
+    if home[L.STATUS] == L.RUNNING:
+        home[L.STATUS], home[L.FAULT_POSITION], home[L.FAULT_VALUE] = status, ctx[L.POSITION], value
     raise RuntimeError("the model was violated")
 
 
@@ -140,47 +120,45 @@ def post(
 ) -> None:
     """Put a message, as `words` = (tag, fields...), in the mail on a range of ports.
 
-    `chosen` and `mask` locate a PerPort field of flags, or are 0. What the loop needs is read into
-    variables first, or LLVM would read it again for each port.
+    `chosen` and `mask` locate a PerPort field of flags, or are 0.
     """
     legal = (ctx[record + L.FITS] != 0) & within(ctx, record + L.BOUNDS, words)
     usual = L.LOW_PORTS if legal else 0
-    arcs, heads, log = halves_at(ctx[L.ARCS]), halves_at(ctx[L.HEADS_OUT]), ctx[L.LOG_OUT]
-    first, link = ctx[L.FIRST_ARC], ctx[L.LOG_END]
-    waiting, count = at(ctx[L.NEXT]), ctx[L.NEXT_COUNT]
+    arcs, all_marks = halves_at(ctx[L.ARCS]), halves_at(ctx[L.MARKS_OUT])
+    first, link, sent = ctx[L.FIRST_ARC], ctx[L.LOG_END], 0
+    store_words(ctx[L.LOG_OUT] + 8 * link, words)
     for arc in range(first + start, first + stop):
         if (skip >= 0 and arc == first + skip) or (chosen and not flags_at(chosen)[arc & mask]):
             continue
-        target, back = int64(arcs[2 * arc]), int64(arcs[2 * arc + 1])
-        marks = heads[2 * target + 1]
-        if likely(back < usual) and likely(marks >> back & 1 == 0):
-            mark = 1 << back
-        else:
-            mark = _check_unusual(ctx, arc - first, back, marks, legal, words)
-        slot = log + 8 * link
-        halves_at(slot)[0], halves_at(slot)[1] = heads[2 * target], words[0] << L.PORT_BITS | back
-        store_fields(slot, words)
-        heads[2 * target], heads[2 * target + 1] = link, marks | mark
-        link += len(words)
+        target, back = int64(arcs[2 * arc]) >> L.PORT_BITS, int64(arcs[2 * arc]) & 31
+        marks = all_marks[target]
+        if not (likely(back < usual) and likely(marks >> back & 1 == 0)):
+            _post_unusual(ctx, arc, back < L.LOW_PORTS and marks >> back & 1 == 1, legal)
+        all_marks[target] = marks | 1 << back
+        halves_at(ctx[L.LINKS_OUT])[arcs[2 * arc + 1]] = link
+        sent += 1
         if marks == 0:
-            waiting[count] = target
-            count += 1
-    ctx[record + L.SENT] += link - ctx[L.LOG_END]
-    ctx[L.LOG_END], ctx[L.NEXT_COUNT] = link, count
+            at(ctx[L.NEXT])[ctx[L.NEXT_COUNT]] = target
+            ctx[L.NEXT_COUNT] += 1
+    if sent:
+        ctx[record + L.SENT] += sent
+        ctx[L.LOG_END] = link + len(words)
 
 
 @inlined
-def _check_unusual(ctx: Words, port: int, back: int, marks: int, legal: bool, words: Any) -> int:
-    """Refuse a message, unless all that is unusual is a high port. Returns the mark for that."""
-    activation = ctx[L.ROUND] * ctx[L.SIZE] + ctx[L.POSITION] + 1
-    if marks >> back & 1 if back < L.LOW_PORTS else at(ctx[L.USED])[port] == activation:
+def _post_unusual(ctx: Words, arc: int, is_marked: bool, legal: bool) -> None:
+    """Refuse a message, unless all that is unusual is a high port. Then add it to that list."""
+    port, activation = arc - ctx[L.FIRST_ARC], ctx[L.ROUND] * ctx[L.SIZE] + ctx[L.POSITION] + 1
+    if is_marked or at(ctx[L.USED])[port] == activation:
         _violate(ctx, L.SECOND_MESSAGE, port)
     if not legal:
-        at(ctx[L.LOG_OUT])[0] = words[0]  # for Python to see what is wrong
-        store_fields(ctx[L.LOG_OUT], words)
+        at(ctx[L.HOME])[L.LOG_END] = ctx[L.LOG_END]  # for Python to see what is wrong
         _violate(ctx, L.BAD_MESSAGE, port)
     at(ctx[L.USED])[port] = activation
-    return L.HIGH_PORT_MARK
+    arcs, high = halves_at(ctx[L.ARCS]), halves_at(ctx[L.HIGH_OUT])
+    target, entry = int64(arcs[2 * arc]) >> L.PORT_BITS, ctx[L.SIZE] + arcs[2 * arc + 1]
+    is_first = halves_at(ctx[L.MARKS_OUT])[target] & L.HIGH_PORT_MARK == 0
+    high[entry], high[target] = 0 if is_first else int64(high[target]), entry
 
 
 @inlined

@@ -8,6 +8,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 
 from ...model.node import NO_PORT, Node
 from ...model.program import Field, Program, Shape, row_types, schema_of
@@ -258,7 +259,7 @@ class InboxView(Sequence):
         return code.call(runtime.count_letters, code.ctx, self.tag)
 
     def begin(self, code: Code) -> Value:
-        return code.call(runtime.open_inbox, code.ctx)
+        return code.word(L.UNREAD)
 
     def after(self, code: Code, index: Value) -> Value:
         return code.call(runtime.other_letters, index)
@@ -267,8 +268,8 @@ class InboxView(Sequence):
         return code.call(runtime.skip_to, code.ctx, index, self.tag)
 
     def fetch(self, code: Code, index: Value) -> Value:
-        slot = code.call(runtime.first_letter, code.ctx, index)
-        port = code.call(runtime.port_of, slot)
+        port = code.call(runtime.first_port, code.ctx, index)
+        slot = code.call(runtime.letter_on, code.ctx, port)
         message = _read_row(code, _row_type(self.kind), slot, skip=1)
         return code.context.make_tuple(code.builder, self.item, [port, message])
 
@@ -394,6 +395,22 @@ class ProgramView(Handle):
         view = FieldView(self.unit, field)
         return Operation(NONE, (), lambda c, value: view.write(c, c.word(L.POSITION), value))
 
+    def _borrow(self, code: Code) -> Value:
+        """A copy of the context on the stack, which LLVM can dissolve into registers."""
+        schema = self.unit.schema
+        length = L.message_offset(schema, len(schema.messages))
+        copy = cgutils.alloca_once(code.builder, I64, size=length)
+        for offset in range(length):
+            code.builder.store(code.word(offset), code.builder.gep(copy, [I64(offset)]))
+        return copy
+
+    def _give_back(self, code: Code) -> None:
+        """Write what a round changes from the copy to the context itself."""
+        schema = self.unit.schema
+        sent = [L.message_offset(schema, tag) + L.SENT for tag in range(len(schema.messages))]
+        for offset in (L.LOG_END, L.NEXT_COUNT, L.HALTS, L.HALTS_THIS_ROUND, *sent):
+            code.store(code.word(L.HOME), offset, code.word(offset), INT)
+
     def _prefetch(self, code: Code, position: Value, first_arc: Value) -> None:
         for field in self.fields.values():
             if field.shape in (Shape.VALUE, Shape.PORTS):
@@ -403,6 +420,9 @@ class ProgramView(Handle):
     def method(self, name: str) -> Method | None:
         if name == "_prefetch":
             return _fixed(lambda self, a, b: None, Operation(NONE, (INT, INT), self._prefetch))
+        if name in ("_borrow", "_give_back"):
+            result = self if name == "_borrow" else NONE
+            return _fixed(lambda self: None, Operation(result, (), getattr(self, name)))
         if name in self.fields:
             call = partial(self._call_input, FieldView(self.unit, self.fields[name]))
             return _fixed(lambda self, a, b: None, Operation(INT, (INT, INT), call))
