@@ -10,7 +10,7 @@ import click
 from congest_sim.report.terminal import note, show, table
 
 from .contenders import CONTENDERS
-from .timing import Measured, measure
+from .timing import Measured, measure, ratio_to_c
 from .workloads import WORKLOADS, Workload
 
 SMALL = 10_000  # The simulators that visit every node in every round are compared at this size.
@@ -67,6 +67,9 @@ def main(repeats: int, only: tuple[str, ...], pydistsim: str | None) -> None:
                 if pydistsim and n == SMALL and workload.rule == "flood":
                     results["PyDistSim"] = measure_pydistsim(pydistsim, workload, repeats)
                 report(f"{workload.title}, n = {n:,}", results)
+            if "C" in names:
+                ratio = pool.submit(ratio_to_c, workload).result()
+                show(f"{workload.title}, taking turns: compiled ÷ C = {ratio:.2f}\n")
 
 
 if __name__ == "__main__":

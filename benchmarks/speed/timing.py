@@ -5,10 +5,11 @@ from statistics import median
 from typing import NamedTuple
 
 from ..measuring import peak_kib
-from .contenders import CONTENDERS
+from .contenders import CONTENDERS, Run
 from .workloads import Workload
 
 SHORTEST_TIMING = 2.0
+TURNS = 101
 
 
 class Measured(NamedTuple):
@@ -29,3 +30,16 @@ def measure(name: str, workload: Workload, n: int, repeats: int) -> Measured:
         messages, _ = run(False)
         times.append(time.perf_counter() - started)
     return Measured(messages, median(times), peak_kib())
+
+
+def ratio_to_c(workload: Workload) -> float:
+    """The median over runs that take turns, since a shared machine's speed drifts."""
+    graph = workload.graph(workload.n)
+    ours, limit = (CONTENDERS[name](workload.rule, graph) for name in ("compiled", "C"))
+    return median(_seconds(limit) / _seconds(ours) for _ in range(TURNS))
+
+
+def _seconds(run: Run) -> float:
+    started = time.perf_counter()
+    run(False)
+    return time.perf_counter() - started
