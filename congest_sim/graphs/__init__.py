@@ -6,7 +6,7 @@ from congest_sim.graphs.diameter import Diameter, diameter
 from congest_sim.graphs.families import FAMILIES, Family, generate
 from congest_sim.graphs.graph import Graph, Instance
 from congest_sim.graphs.readers import READERS, read_file
-from congest_sim.graphs.streaming import EdgeStream, stream_edges
+from congest_sim.graphs.streaming import EdgeStream
 from congest_sim.graphs.text import read_text
 from congest_sim.graphs.topology import load_topology, topology_names
 
@@ -26,6 +26,5 @@ __all__ = [
     "read_demands",
     "read_file",
     "read_text",
-    "stream_edges",
     "topology_names",
 ]

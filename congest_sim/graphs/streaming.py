@@ -1,6 +1,6 @@
 """The edges of a file in bounded chunks, for algorithms that hold O(n) words."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 from os import PathLike
 
@@ -29,7 +29,6 @@ class EdgeStream:
     """The notes and demands, and a graph with the labels, `decimals` and W but no edges."""
     m: int
     """How many edges a pass gives."""
-    least_positive_weight: int | None
     passes: int
     """How often `chunks` has begun."""
 
@@ -82,7 +81,7 @@ class EdgeStream:
         """A pass that counts the edges and finds the scale of their weights."""
         n = len(outline.labels)
         self.m = loops = needed = 0
-        most, largest, least = MAX_DECIMALS, 0.0, np.inf
+        most, largest = MAX_DECIMALS, 0.0
         for part in self._parts(Draft(self._source.name)):
             u, v, weights = self._arrays(part)
             weights[u == v] = 0
@@ -91,10 +90,8 @@ class EdgeStream:
             most = min(most, most_decimals(weights, n, part.locate))
             needed = max(needed, fewest_decimals(weights, most))
             largest = max(largest, float(weights.max()))
-            least = min(least, float(weights.min(initial=np.inf, where=weights > 0)))
         decimals = min(needed, most)
         scale = 10.0**decimals
-        self.least_positive_weight = max(1, round(least * scale)) if largest else None
         notes = ["Arcs were made undirected."] if outline.directed else []
         if loops:
             notes.append(f"Dropped {counted(loops, 'loop')}.")
@@ -103,17 +100,6 @@ class EdgeStream:
         none = np.empty(0, np.int64)
         graph = Graph(outline.labels, none, none, none, decimals, None, round(largest * scale))
         return outline.around(graph, notes)
-
-
-def stream_edges(
-    path: str | PathLike[str], weight: str | None = None, chunk: int = CHUNK
-) -> Iterator[tuple[list[Hashable], list[Hashable], Floats]]:
-    """Chunks of (labels, labels, weights in the user's units). For many passes, use EdgeStream."""
-    stream = EdgeStream(path, weight, chunk)
-    graph = stream.instance.graph
-    label = graph.labels.__getitem__
-    for u, v, weights in stream.chunks():
-        yield [*map(label, u.tolist())], [*map(label, v.tolist())], weights / 10.0**graph.decimals
 
 
 def _scanner_for(source: StreamedSource) -> Scanner:

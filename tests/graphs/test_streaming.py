@@ -1,15 +1,19 @@
 import tracemalloc
 
+import numpy as np
 import pytest
 
 from congest_sim import InputError
-from congest_sim.graphs import EdgeStream, read_file, read_text, stream_edges
+from congest_sim.graphs import EdgeStream, read_file, read_text
 from tests.graphs.samples import SAMPLES, STREAMED, demands_of, edges
 from tests.graphs.saved_forms import SAVED_FORMS
 
 
 def streamed(path, chunk):
-    chunks = list(stream_edges(path, chunk=chunk))
+    stream = EdgeStream(path, chunk=chunk)
+    graph = stream.instance.graph
+    labels = np.array(graph.labels, object)
+    chunks = [(labels[u], labels[v], w / 10**graph.decimals) for u, v, w in stream.chunks()]
     assert all(0 < len(a) <= chunk for a, _, _ in chunks)
     return edges(*(edge for columns in chunks for edge in zip(*columns, strict=True)))
 
@@ -23,7 +27,7 @@ def test_chunks_hold_the_edges_and_the_outline_holds_the_rest(save, name):
     assert demands_of(stream.instance) == SAMPLES[name].demands
     assert list(graph.labels) == list(read_file(path).graph.labels)
     assert (graph.m, graph.decimals, graph.max_weight) == (0, 2, 12_000)
-    assert (stream.m, stream.least_positive_weight) == (6, 250)
+    assert stream.m == 6
 
 
 @pytest.mark.parametrize("form", SAVED_FORMS)

@@ -21,7 +21,8 @@ from .cache import TRANSFER, MachineCode, NotCompilable, target_machine
 from .handles import is_exact
 from .memory import WORDS
 from .pipeline import OPTIONS, compile_for, compiled
-from .views import SCALARS, ProgramView, Unit
+from .unit import SCALARS, Unit
+from .views import ProgramView
 
 C_LIBRARY = re.compile(
     r"llvm\..*|calloc|realloc|free|mem(cpy|move|set)|sqrt|pow|exp2?|log(2|10)?|floor|ceil|fmod"

@@ -1,8 +1,7 @@
-"""What `self`, `node`, `inbox` and a node's containers compile to."""
+"""What `self`, `node` and `inbox` compile to."""
 
 import inspect
 import operator
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -11,223 +10,27 @@ from numba import types
 from numba.core import cgutils
 
 from ...model.node import NO_PORT, Node
-from ...model.program import Field, Program, Shape, row_types, schema_of
+from ...model.program import Shape
 from . import layout as L
-from . import pool, runtime
-from .handles import I64, Code, Handle, Method, Operation, Sequence, Value, is_exact
-from .memory import WORDS, emit_prefetch
-from .pipeline import compile_for, inlined
-
-INT, BOOL, NONE = types.int64, types.boolean, types.none
-SCALARS = {int: INT, bool: BOOL, float: types.float64}
-
-
-class Unit:
-    """One compilation of one program: its methods so far, and the fields that they write."""
-
-    def __init__(self, program: type[Program]) -> None:
-        self.program = program
-        self.schema = schema_of(program)
-        self.written: set[str] = set()
-        self.dispatchers: dict[Callable[..., Any], Any] = {}
-
-    def method(self, owner: Handle, function: Callable[..., Any]) -> Method:
-        """A method that is written in Python."""
-        if function not in self.dispatchers:
-            self.dispatchers[function] = inlined(function)
-
-        def resolve(*kinds: Any) -> Operation:
-            result = compile_for(self.dispatchers[function], owner, *kinds)
-            return Operation(
-                result.signature.return_type,
-                kinds,
-                lambda code, *values: code.call_compiled(result, [code.ctx, *values]),
-            )
-
-        return Method(_parameters(function), resolve)
-
-    def tag(self, message: Any) -> int:
-        if message not in self.schema.messages:
-            raise TypeError(f"{message} is not a message in the annotation of on_round's inbox")
-        return self.schema.messages.index(message)
-
-
-def _parameters(function: Callable[..., Any]) -> inspect.Signature:
-    return inspect.Signature(list(inspect.signature(function).parameters.values())[1:])
-
-
-def _fixed(like: Callable[..., Any], operation: Operation) -> Method:
-    """A method with the parameters of `like` that always does the same."""
-
-    def resolve(*kinds: Any) -> Operation:
-        if not all(map(is_exact, kinds, operation.parameters)):
-            raise TypeError(f"{like.__name__} takes integers")
-        return operation
-
-    return Method(_parameters(like), resolve)
-
-
-def _view(handle: Any) -> Operation:
-    return Operation(handle, (), lambda code: code.ctx)
-
-
-def _row_type(item: Any) -> Any:
-    if item is int:
-        return INT
-    return types.BaseTuple.from_types([SCALARS[kind] for kind in row_types(item)], item)
-
-
-def _read_row(code: Code, kind: Any, address: Value, skip: int = 0) -> Value:
-    if kind == INT:
-        return code.load(address, skip)
-    values = [code.cast(code.load(address, skip + i), INT, part) for i, part in enumerate(kind)]
-    return code.context.make_tuple(code.builder, kind, values)
-
-
-def _row_words(code: Code, kind: Any, row: Value) -> list[Value]:
-    if not isinstance(kind, types.BaseTuple):
-        return [code.cast(row, kind, INT)]
-    return [code.cast(code.builder.extract_value(row, i), part, INT) for i, part in enumerate(kind)]
-
-
-def _expect_row(kind: Any, item: Any) -> None:
-    parts = kind if isinstance(kind, types.BaseTuple) else [kind]
-    if getattr(kind, "instance_class", int) is not item or not all(is_exact(x, INT) for x in parts):
-        raise TypeError(f"expected a {item.__name__} of integers, not {kind}")
-
-
-class FieldView(Handle):
-    """A field of the node's state."""
-
-    def __init__(self, unit: Unit, field: Field) -> None:
-        self.unit, self.field = unit, field
-        self.offset = L.field_offset(unit.schema.fields.index(field))
-        super().__init__(f"{unit.program.__name__}.{field.name}", unit, field.name)
-
-    def read(self, code: Code, index: Value) -> Value:
-        index = code.builder.and_(index, code.word(self.offset + 1))
-        return code.load(code.word(self.offset), index, SCALARS[self.field.item])
-
-    def prefetch(self, code: Code, index: Value) -> None:
-        index = code.builder.and_(index, code.word(self.offset + 1))
-        pointer = code.pointer(code.word(self.offset), index, SCALARS[self.field.item])
-        emit_prefetch(code.builder, code.builder.ptrtoint(pointer, I64))
-
-    def write(self, code: Code, index: Value, value: Value) -> None:
-        self.unit.written.add(self.field.name)
-        code.store(code.word(self.offset), index, value, SCALARS[self.field.item])
-
-    def cell(self, code: Code) -> Value:
-        address = code.pointer(code.word(self.offset), code.word(L.POSITION))
-        return code.builder.ptrtoint(address, I64)
-
-
-def _sum(values: Any) -> Any:
-    total = 0
-    for value in values:
-        total += value
-    return total
-
-
-def _any(values: Any) -> bool:
-    for value in values:  # noqa: SIM110
-        if value:
-            return True
-    return False
-
-
-def _all(values: Any) -> bool:
-    for value in values:  # noqa: SIM110
-        if not value:
-            return False
-    return True
-
-
-_FOLDS: dict[object, Callable[[Any], Any]] = {sum: _sum, any: _any, all: _all}
-
-
-class PortsView(FieldView, Sequence):
-    @property
-    def item(self) -> Any:
-        return SCALARS[self.field.item]
-
-    def length(self, code: Code) -> Value:
-        return code.word(L.DEGREE)
-
-    def fetch(self, code: Code, index: Value) -> Value:
-        return self.read(code, code.call(runtime.list_arc, code.ctx, index))
-
-    def assign(self, code: Code, index: Value, value: Value) -> None:
-        self.write(code, code.call(runtime.list_arc, code.ctx, index), value)
-
-    def operator(self, function: object) -> Operation | None:
-        if function is operator.getitem:
-            return Operation(self.item, (INT,), self.fetch)
-        if function is operator.setitem:
-            return Operation(NONE, (INT, self.item), self.assign)
-        if function in _FOLDS:
-            return self.unit.method(self, _FOLDS[function]).resolve()
-        return super().operator(function)
-
-
-class HeapView(FieldView):
-    @property
-    def item(self) -> Any:
-        return _row_type(self.field.item)
-
-    def length(self, code: Code) -> Value:
-        return code.call(pool.size, self.cell(code))
-
-    def _row(self, function: Any, code: Code, *index: Value) -> Value:
-        address = code.call(function, self.cell(code), self.field.width, *index)
-        return _read_row(code, self.item, address)
-
-    def _push(self, kind: Any) -> Operation:
-        def emit(code: Code, row: Value) -> None:
-            address = code.call(pool.append, self.cell(code), self.field.width)
-            for index, word in enumerate(_row_words(code, kind, row)):
-                code.store(address, index, word, INT)
-            if self.field.shape is Shape.HEAP:
-                code.call(pool.sift_up, self.cell(code), self.field.width)
-
-        _expect_row(kind, self.field.item)
-        return Operation(NONE, (kind,), emit)
-
-    def method(self, name: str) -> Method | None:
-        if name == "push":
-            return Method(_parameters(lambda self, item: None), self._push)
-        take = pool.pop_least if self.field.shape is Shape.HEAP else pool.pop_front
-        if (function := {"pop": take, "peek": pool.peek}.get(name)) is None:
-            return None
-        return _fixed(lambda self: None, Operation(self.item, (), partial(self._row, function)))
-
-
-class QueueView(HeapView, Sequence):
-    def fetch(self, code: Code, index: Value) -> Value:
-        return self._row(pool.row, code, index)
-
-
-class DictView(FieldView):
-    def length(self, code: Code) -> Value:
-        return code.call(pool.size, self.cell(code))
-
-    def _operation(self, function: Any, result: Any, arity: int) -> Operation:
-        return Operation(
-            result, (INT,) * arity, lambda code, *rest: code.call(function, self.cell(code), *rest)
-        )
-
-    def operator(self, function: object) -> Operation | None:
-        operations: dict[object, Operation] = {
-            operator.getitem: self._operation(pool.get_present, INT, 1),
-            operator.setitem: self._operation(pool.put, NONE, 2),
-            operator.contains: self._operation(pool.contains, BOOL, 1),
-        }
-        return operations.get(function) or super().operator(function)
-
-    def method(self, name: str) -> Method | None:
-        if name != "get":
-            return None
-        return _fixed(lambda self, key, default: None, self._operation(pool.get, INT, 2))
+from . import runtime
+from .field_views import DictView, FieldView, HeapView, PortsView, QueueView
+from .handles import I64, Code, Handle, Method, Operation, Sequence, Value
+from .memory import WORDS
+from .pipeline import compile_for
+from .unit import (
+    BOOL,
+    INT,
+    NONE,
+    SCALARS,
+    Unit,
+    expect_row,
+    fixed_method,
+    handle_to,
+    parameters_of,
+    read_row,
+    row_type,
+    row_words,
+)
 
 
 class InboxView(Sequence):
@@ -247,7 +50,7 @@ class InboxView(Sequence):
 
     @property
     def item(self) -> Any:
-        return types.Tuple([INT, _row_type(self.kind)])
+        return types.Tuple([INT, row_type(self.kind)])
 
     @property
     def tag(self) -> int:
@@ -270,7 +73,7 @@ class InboxView(Sequence):
     def fetch(self, code: Code, index: Value) -> Value:
         port = code.call(runtime.first_port, code.ctx, index)
         slot = code.call(runtime.letter_on, code.ctx, port)
-        message = _read_row(code, _row_type(self.kind), slot, skip=1)
+        message = read_row(code, row_type(self.kind), slot, skip=1)
         return code.context.make_tuple(code.builder, self.item, [port, message])
 
     def operator(self, function: object) -> Operation | None:
@@ -286,7 +89,7 @@ class InboxView(Sequence):
             view = InboxView(self.unit, kind.instance_class)
             return Operation(view, (kind,), lambda code, _: code.ctx)
 
-        return Method(_parameters(lambda self, kind: None), of) if name == "of" else None
+        return Method(parameters_of(lambda self, kind: None), of) if name == "of" else None
 
 
 class NodeView(Handle):
@@ -332,8 +135,8 @@ class NodeView(Handle):
 
     def _expect_message(self, kind: Any, port: Any) -> None:
         self.unit.tag(getattr(kind, "instance_class", kind))
-        _expect_row(port, int)
-        _expect_row(kind, kind.instance_class)
+        expect_row(port, int)
+        expect_row(kind, kind.instance_class)
 
     def _post(
         self,
@@ -348,7 +151,7 @@ class NodeView(Handle):
         tag = self.unit.tag(kind.instance_class)
         row = types.UniTuple(INT, 1 + len(kind))
         words = code.context.make_tuple(
-            code.builder, row, [I64(tag), *_row_words(code, kind, message)]
+            code.builder, row, [I64(tag), *row_words(code, kind, message)]
         )
         flags = [I64(0) if chosen is None else code.word(chosen.offset + i) for i in (0, 1)]
         record = I64(L.message_offset(self.unit.schema, tag))
@@ -357,7 +160,7 @@ class NodeView(Handle):
 
     def method(self, name: str) -> Method | None:
         if name in ("send", "send_all", "send_to"):
-            return Method(_parameters(getattr(Node, name)), getattr(self, f"_{name}"))
+            return Method(parameters_of(getattr(Node, name)), getattr(self, f"_{name}"))
         plain = {"weight": (INT, 1), "wake_at": (NONE, 1), "halt": (NONE, 0), "random": (INT, 1)}
         if name not in plain:
             return None
@@ -366,7 +169,7 @@ class NodeView(Handle):
         def emit(code: Code, *values: Value) -> Value:
             return code.call(getattr(runtime, name), code.ctx, *values)
 
-        return _fixed(getattr(Node, name), Operation(result, (INT,) * arity, emit))
+        return fixed_method(getattr(Node, name), Operation(result, (INT,) * arity, emit))
 
 
 class ProgramView(Handle):
@@ -380,14 +183,14 @@ class ProgramView(Handle):
     def attribute(self, name: str) -> Operation | None:
         hidden = {"_context": WORDS, "_node": NodeView(self.unit), "_inbox": InboxView(self.unit)}
         if name in hidden:
-            return _view(hidden[name])
+            return handle_to(hidden[name])
         if (field := self.fields.get(name)) is None or field.shape is Shape.FUNCTION:
             return None
         if field.shape is Shape.VALUE:
             view = FieldView(self.unit, field)
             return Operation(SCALARS[field.item], (), lambda c: view.read(c, c.word(L.POSITION)))
         views = {Shape.PORTS: PortsView, Shape.QUEUE: QueueView, Shape.HEAP: HeapView}
-        return _view(views.get(field.shape, DictView)(self.unit, field))
+        return handle_to(views.get(field.shape, DictView)(self.unit, field))
 
     def assignment(self, name: str) -> Operation | None:
         if (field := self.fields.get(name)) is None or field.shape is not Shape.VALUE:
@@ -419,13 +222,15 @@ class ProgramView(Handle):
 
     def method(self, name: str) -> Method | None:
         if name == "_prefetch":
-            return _fixed(lambda self, a, b: None, Operation(NONE, (INT, INT), self._prefetch))
+            return fixed_method(
+                lambda self, a, b: None, Operation(NONE, (INT, INT), self._prefetch)
+            )
         if name in ("_borrow", "_give_back"):
             result = self if name == "_borrow" else NONE
-            return _fixed(lambda self: None, Operation(result, (), getattr(self, name)))
+            return fixed_method(lambda self: None, Operation(result, (), getattr(self, name)))
         if name in self.fields:
             call = partial(self._call_input, FieldView(self.unit, self.fields[name]))
-            return _fixed(lambda self, a, b: None, Operation(INT, (INT, INT), call))
+            return fixed_method(lambda self, a, b: None, Operation(INT, (INT, INT), call))
         function = inspect.getattr_static(self.unit.program, name, None)
         return self.unit.method(self, function) if inspect.isfunction(function) else None
 
