@@ -54,7 +54,7 @@ function drawNetwork(moment, before, progress) {
 
   const field = state.get(view.colourBy), fills = field ? coloursOfField(field, moment.outcome.get(view.colourBy)) : null;
   at.forEach((point, node) => {
-    const isTerminal = scene?.terminal?.[node], radius = scene && !isTerminal && !field ? size * 0.42 : size;
+    const isTerminal = scene?.terminal?.[node], radius = isTerminal ? Math.max(size, 3) : scene && !field ? size * 0.42 : size;
     const plain = isTerminal ? moats?.[node] ?? "#8b939e" : "white";
     pen.beginPath();
     if (scene?.opened?.[node]) pen.rect(point[0] - size, point[1] - size, 2 * size, 2 * size);

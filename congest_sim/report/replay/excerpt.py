@@ -10,7 +10,7 @@ from ...graphs import Graph
 from ..plots.layout import positions
 
 MOST_NODES, MOST_ARCS = 10_000, 80_000
-LONGEST_LABEL = 60
+LONGEST_LABEL = 40
 
 
 class Excerpt:

@@ -72,9 +72,12 @@ class Recorder(Observer):
             if now not in self._wanted or trace.size > ROOM_FOR_ROUNDS:
                 self.is_complete = False
                 return
+            columns = len(trace.columns)
             frame = {"stage": len(trace.stages) - 1, **rounds.frame()}
             trace.size += len(encode(frame))
-            if trace.size > 1.2 * ROOM_FOR_ROUNDS:
+            if trace.size > 1.1 * ROOM_FOR_ROUNDS:
+                while len(trace.columns) > columns:
+                    trace.columns.popitem()
                 self.is_complete = False
                 return
             trace.frames.append(frame)

@@ -21,8 +21,17 @@ class RoundRecorder:
         run = self._run
         frame = {"round": run.round, "sent": self._sent()}
         frame |= {"changes": self._changes()} if self._states else {"state": self._all_states()}
-        self._due = {*run.mail, *(p for round, p in run.timers if round == run.timers[0][0])}
+        self._due = {*run.mail, *self._next_timers()}
         return frame
+
+    def _next_timers(self) -> list[int]:
+        """The positions with the earliest timers, which are at the top of the heap."""
+        heap = self._run.timers
+        top = [0] if heap else []
+        for index in top:
+            children = range(2 * index + 1, min(2 * index + 3, len(heap)))
+            top += [child for child in children if heap[child][0] == heap[0][0]]
+        return [heap[index][1] for index in top]
 
     def _sent(self) -> list[list[Any]]:
         wires, drawn, sent = self._run.wires, self._drawn, []
