@@ -74,8 +74,8 @@ def test_a_table_cut_in_a_row_is_refused_with_that_line(refusal, name):
         (b"", "empty"),
         (b" \r\n\n", "empty"),
         (b"\xef\xbb\xbf", "empty"),
-        (gzip.compress(b""), "empty"),
-        (gzip.compress(b"1 2 3\n" * 50)[:-9], "cut short"),
+        (gzip.compress(b"", mtime=0), "empty"),
+        (gzip.compress(b"1 2 3\n" * 50, mtime=0)[:-9], "cut short"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "binary"),
         (b"PK\x03\x04 sheet", "workbook"),
         ("1 2".encode("utf-16")[:-1], "UTF-16"),
@@ -133,7 +133,7 @@ def test_deep_nesting_is_refused(refusal, text):
 
 def test_the_size_limit_counts_unpacked_bytes(refusal, monkeypatch):
     monkeypatch.setattr(limits, "MAX_BYTES", 100_000)
-    assert "limit of 100,000 bytes" in refusal(gzip.compress(b"1 2\n" * 30_000))
+    assert "limit of 100,000 bytes" in refusal(gzip.compress(b"1 2\n" * 30_000, mtime=0))
 
 
 def test_xml_entities_are_not_expanded(refusal):
