@@ -35,6 +35,11 @@ def bits_for(largest: int) -> int:
     return max(1, largest.bit_length())
 
 
+def rounded_up(largest: int) -> int:
+    """The most that a field as wide as `largest` holds. It tells nodes a width, but no value."""
+    return (1 << bits_for(largest)) - 1
+
+
 def standard_widths(n: int, max_weight: int) -> dict[str, int]:
     """The widths of NodeId, Hops, Count, Weight and Distance in a network of this size."""
     return {

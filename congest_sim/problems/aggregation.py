@@ -10,7 +10,7 @@ from ..engine.network import Network
 from ..engine.wiring import Array
 from ..errors import InputError, suggest
 from ..model.containers import Combine
-from ..model.message import bits_for, default_bandwidth
+from ..model.message import bits_for, default_bandwidth, rounded_up
 from ..model.node import INFINITY, NOBODY
 from .base import Solution
 from .demands import components, members
@@ -43,7 +43,7 @@ class Aggregation(ValueProblem):
         self.part = self._read_parts(keys)
         self.values = self._read_values(keys)
         graph, size = self.graph, int(np.abs(self.values).max())
-        self.largest = size * (graph.n if self.op == "sum" else 1)
+        self.largest = rounded_up(size * (graph.n if self.op == "sum" else 1))
         if bits_for(self.largest) + bits_for(graph.n) + 3 > default_bandwidth(
             graph.n, graph.max_weight
         ):

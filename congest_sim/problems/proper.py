@@ -11,6 +11,7 @@ import numpy as np
 from ..engine.local import Local
 from ..engine.network import Network
 from ..engine.wiring import Array
+from ..model.message import rounded_up
 from .base import Infeasible, Solution, WrongAnswer
 from .demands import DEMAND_KEYS, read_demands
 from .forest import ForestProblem
@@ -63,7 +64,8 @@ class ProperProblem(ForestProblem):
 
     def tell(self, net: Network) -> dict[str, Any]:
         f = self.function
-        rules = {"combine": f.combine, "test": self._test_at_each_node, "largest": f.largest}
+        largest = rounded_up(f.largest or 0)
+        rules = {"combine": f.combine, "test": self._test_at_each_node, "largest": largest}
         return {"value": net.tell(self.values), **rules}
 
     def _test_at_each_node(self, total: Local) -> Local:

@@ -112,3 +112,12 @@ def test_long_values_raise_the_bound_on_weights_and_with_it_the_bandwidth():
     values = {node: 1_766_000_000_000 + node for node in range(3)}
     result = solve(nx.path_graph(3), "aggregation", values=values, op="max")
     assert result.values == dict.fromkeys(range(3), values[2])
+
+
+def test_the_bound_on_totals_does_not_give_the_answer_away():
+    def no_messages(net, given, options):
+        return congest_sim.Output(values=net.everywhere(given.largest))
+
+    keys = {"values": {0: 5, 1: 40, 2: 7}, "op": "max", "algorithm": no_messages}
+    with pytest.warns(RuntimeWarning, match="has total 63, but it should be 40"):
+        solve(nx.path_graph(3), "aggregation", **keys)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from operator import add, xor
 
-from congest_sim import NOBODY, Combine, Given, Local, Network, Options, bits_for
+from congest_sim import NOBODY, Combine, Given, Local, Network, Options
 
 from ...primitives import Forest, Parts, Tree, aggregate, count, fingerprints
 from ...primitives.equality import safe_fingerprint_bits
@@ -49,5 +49,4 @@ def symmetric_requests(net: Network, tree: Tree, given: Given, options: Options)
 
 
 def proper_function(net: Network, tree: Tree, given: Given, options: Options) -> Totals:
-    largest = (1 << bits_for(given.largest)) - 1
-    return Totals(net, tree, given.value, given.combine, given.test, largest)
+    return Totals(net, tree, given.value, given.combine, given.test, given.largest)
