@@ -7,12 +7,10 @@ from congest_sim import Centralised, Distributed
 
 from . import standalone
 from .lessons.catalogue import LESSONS
-from .sequential.catalogue import YARDSTICKS
+from .sequential.catalogue import PROPER, YARDSTICKS
 from .shell.distributed import shell
-from .shell.evaluators import EVALUATORS
 from .shell.sequential import shell_sequential
 
-FORESTS = (*EVALUATORS, "fpc")
 _connected_parts = methodcaller("expect_connected_parts")
 
 ALGORITHMS = (
@@ -70,7 +68,7 @@ ALGORITHMS = (
     Distributed(
         "shell",
         "Shell decomposition in the CONGEST model: a (2+ε)-approximation",
-        FORESTS,
+        PROPER,
         shell,
         work_per_edge=1000,
         programs=10,
@@ -78,7 +76,7 @@ ALGORITHMS = (
     Centralised(
         "shell-sequential",
         "The same phases and the same forest, without a network",
-        FORESTS,
+        PROPER,
         shell_sequential,
     ),
     *YARDSTICKS,

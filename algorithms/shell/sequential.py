@@ -2,7 +2,6 @@
 
 import heapq
 from collections import defaultdict
-from dataclasses import replace
 
 import numpy as np
 
@@ -164,8 +163,7 @@ class SequentialSteps:
 
     def _afresh(self, edges: Array, active: Array) -> "SequentialSteps":
         """New steps on some of the edges, with each active node as a moat."""
-        kept = {name: getattr(self.piece, name)[edges] for name in ("u", "v", "weight", "origin")}
-        steps = SequentialSteps(replace(self.piece, **kept))
+        steps = SequentialSteps(self.piece.with_edges(edges))
         steps.begin(1)
         steps.active = active
         return steps

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -36,7 +35,7 @@ class Network:
         self._wiring = graph if isinstance(graph, Wiring) else Wiring.of(graph)
         self._settings = settings or Settings()
         if self._settings.port_seed is not None:
-            self._wiring = _shuffle_ports(self._wiring, self._settings.port_seed)
+            self._wiring = self._wiring.with_shuffled_ports(self._settings.port_seed)
         graph = self._wiring.graph
         self._engine = engine or Engine(self._settings, graph)
         self.n = graph.n
@@ -103,7 +102,7 @@ class Network:
                 "detection first (elect_leader), or pass the stage's length as rounds=."
             )
         length = outcome.rounds if rounds is None else rounds
-        self._charge(plan, outcome, length, plan.sync_rounds)
+        self._charge(plan, outcome, length)
         return Stage(plan, outcome, None if self._closed else length)
 
     def agreed(self, value: Local) -> int:
@@ -258,11 +257,10 @@ class Network:
             order_seed=settings.order_seed,
         )
 
-    def _charge(self, plan: Plan, outcome: Outcome, rounds: int, sync_rounds: int) -> None:
+    def _charge(self, plan: Plan, outcome: Outcome, rounds: int) -> None:
         sizes = [(wire.bits, sent) for wire, sent in zip(plan.formats, outcome.sent, strict=True)]
-        cost = Entry(
-            rounds + sync_rounds, sync_rounds, sum(outcome.sent), sum(a * b for a, b in sizes)
-        )
+        sync = plan.sync_rounds
+        cost = Entry(rounds + sync, sync, sum(outcome.sent), sum(a * b for a, b in sizes))
         step = self._step or plan.program.__name__
         self._ledger.charge(self._phase, step, cost)
         self._ledger.note(max((bits for bits, sent in sizes if sent), default=0), outcome.digest)
@@ -271,16 +269,6 @@ class Network:
         limit = self._settings.round_limit
         if limit is not None and self._ledger.total.rounds > limit:
             raise plan.place(plan.last_round, 0).round_limit()
-
-
-def _shuffle_ports(wiring: Wiring, seed: int) -> Wiring:
-    """A port's rank depends on the ids at its ends, so it stays put if the graph is edited."""
-    ends = zip(wiring.ids[wiring.owner].tolist(), wiring.ids[wiring.target].tolist(), strict=True)
-    ranks = np.array([mix(mix(seed, a), b) for a, b in ends], np.int64)
-    old = np.lexsort((ranks, wiring.owner))  # new arc -> old arc
-    target = wiring.target[old]
-    back = np.argsort(old)[wiring.first[target] + wiring.back[old]] - wiring.first[target]
-    return replace(wiring, target=target, back=back, edge=wiring.edge[old])
 
 
 def _split(items: list[Any], starts: Array) -> list[list[Any]]:

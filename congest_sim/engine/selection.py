@@ -33,9 +33,8 @@ class Workload:
     programs: int = 1
 
     @property
-    def compile_cost(self) -> int:
-        warm = self.name and self.marker.exists()
-        return LOAD_KERNELS if warm else START_NUMBA + COMPILE_PROGRAM * self.programs
+    def cold_cost(self) -> int:
+        return START_NUMBA + COMPILE_PROGRAM * self.programs
 
     @property
     def marker(self) -> Path:
@@ -70,14 +69,15 @@ class Engine:
 
     def _faster(self, graph: Graph) -> str:
         work = self._workload.work_per_edge * (graph.n + graph.m)
-        return (
-            "compiled" if work > LOAD_KERNELS and work > self._workload.compile_cost else "python"
-        )
+        if work <= LOAD_KERNELS:
+            return "python"
+        warm = self._workload.name and self._workload.marker.exists()
+        return "compiled" if warm or work > self._workload.cold_cost else "python"
 
     def _reconsider(self, plan: Plan, outcome: Outcome) -> None:
         """If the estimate was too low, compile once the stages so far have cost as much."""
         self._interpreted += sum(outcome.sent) + plan.wiring.size
-        if self._interpreted > START_NUMBA + COMPILE_PROGRAM * self._workload.programs:
+        if self._interpreted > self._workload.cold_cost:
             self.name, self._backend, self._may_switch = "compiled", None, False
 
     def run(self, plan: Plan) -> Outcome:

@@ -1,7 +1,7 @@
 """The graph as the engine stores it: ports in arrays, and neighbours near each other in memory."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..graphs import Graph
+from ..model.coins import mix
 
 Array = NDArray[Any]
 
@@ -66,6 +67,15 @@ class Wiring:
 
     def neighbour_label(self, position: int, port: int) -> object:
         return self.label(self.target[self.first[position] + port])
+
+    def with_shuffled_ports(self, seed: int) -> "Wiring":
+        """A port's rank depends on the ids at its ends, so it stays put if the graph is edited."""
+        ends = zip(self.ids[self.owner].tolist(), self.ids[self.target].tolist(), strict=True)
+        ranks = np.array([mix(mix(seed, a), b) for a, b in ends], np.int64)
+        old = np.lexsort((ranks, self.owner))  # new arc -> old arc
+        target = self.target[old]
+        back = np.argsort(old)[self.first[target] + self.back[old]] - self.first[target]
+        return replace(self, target=target, back=back, edge=self.edge[old])
 
     def section(self, start: int, stop: int) -> "Wiring":
         """The nodes at these positions, which must be whole components."""

@@ -1,12 +1,8 @@
 """Every algorithm that fits one input, each under a time limit."""
 
-import multiprocessing
 import os
-import signal
 import sys
-import threading
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from importlib import import_module
 from multiprocessing.connection import Connection
 from typing import Any
@@ -19,6 +15,7 @@ from .registry import algorithms_for, find_algorithm
 from .result import plain
 from .runner import execute, graph_summary
 from .scenario import FORMAT, Scenario
+from .worker import Worker
 
 Row = dict[str, Any]
 
@@ -59,16 +56,16 @@ def compare(
     blank |= {"graph": graph_summary(problem.graph), "demands": problem.sizes()}
     blank |= {"rounds": None, "solution": {}, "verified": False}
     rows: list[Row] = []
-    worker = _Worker(instance)
+    timed = _TimedRuns(instance)
     try:
         for name in dict.fromkeys(names):
             starting(name)
-            outcome = worker.run(scenario.model_copy(update={"algorithm": name}))
+            outcome = timed.run(scenario.model_copy(update={"algorithm": name}))
             rows.append(
                 outcome if "solution" in outcome else {**blank, "algorithm": name} | outcome
             )
     finally:
-        worker.stop()
+        timed.stop()
     reference = _reference([row["solution"] for row in rows if row["verified"]])
     for row in rows:
         row["ratio"] = _ratio(row["solution"].get("cost"), reference) if row["verified"] else None
@@ -89,22 +86,24 @@ def _ratio(cost: float | None, reference: Row | None) -> float | None:
     return cost / reference["value"] if reference["value"] else None if cost else 1.0
 
 
-class _Worker:
+class _TimedRuns:
     """A process that holds the graph. One that is stopped is replaced for the next run."""
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        self._process: Any = None
+        self._worker: Worker | None = None
 
     def run(self, scenario: Scenario) -> Row:
         """A result, or just a status and an error. The clock starts once the input is read."""
         limit, wait = scenario.options.time_limit, None
         try:
-            if self._process is None:
-                self._start()
-            self._pipe.send(scenario)
-            while self._pipe.poll(wait):
-                if isinstance(message := self._pipe.recv(), dict):
+            if self._worker is None:
+                self._worker = Worker(_serve)
+                self._worker.pipe.send(self._instance)
+            pipe = self._worker.pipe
+            pipe.send(scenario)
+            while pipe.poll(wait):
+                if isinstance(message := pipe.recv(), dict):
                     return message
                 wait = min(limit + GRACE, _LONGEST_WAIT)
             status, error = "stopped", f"stopped at the time limit of {limit:g} s."
@@ -113,21 +112,10 @@ class _Worker:
         self.stop()
         return {"status": status, "error": error}
 
-    def _start(self) -> None:
-        context = multiprocessing.get_context("spawn")
-        self._pipe, far_end = context.Pipe()
-        with far_end:
-            process = context.Process(target=_serve, args=(far_end,), daemon=True)
-            process.start()
-        self._process = process
-        self._pipe.send(self._instance)
-
     def stop(self) -> None:
-        if process := self._process:
-            self._process = None
-            process.kill()
-            process.join()
-            self._pipe.close()
+        if worker := self._worker:
+            self._worker = None
+            worker.stop()
 
 
 class _Clock(Observer):
@@ -144,22 +132,13 @@ class _Clock(Observer):
 
 
 def _serve(pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.dup2(2, 1)  # What a user's program prints must not spoil the JSON.
     sys.stdout = sys.stderr
-    threading.Thread(target=_outlive_nobody, daemon=True).start()
     for library in _LIBRARIES:
         import_module(library)
-    with suppress(EOFError, ConnectionError):
-        instance = pipe.recv()
-        while True:
-            pipe.send(_attempt(pipe.recv(), instance, _Clock(pipe)))
-
-
-def _outlive_nobody() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
+    instance = pipe.recv()
+    while True:
+        pipe.send(_attempt(pipe.recv(), instance, _Clock(pipe)))
 
 
 def _attempt(scenario: Scenario, instance: Instance, clock: _Clock) -> Row:

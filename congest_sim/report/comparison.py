@@ -7,7 +7,7 @@ from typing import Any
 from rich.console import Group, RenderableType
 
 from .csv_text import write_csv
-from .summary import counts, graph_fact
+from .summary import graph_fact, problem_fact
 from .terminal import facts, number, table, text
 
 COLUMNS = ("algorithm", "status", "cost", "ratio", "guarantee", "rounds", "seconds")
@@ -35,13 +35,7 @@ def reference_name(comparison: Mapping[str, Any]) -> str:
 
 def comparison_table(comparison: Mapping[str, Any]) -> RenderableType:
     results, reference = comparison["results"], comparison["reference"]
-    setting = [
-        (
-            "problem",
-            ", ".join(filter(None, [results[0]["problem"], counts(results[0]["demands"])])),
-        ),
-        ("graph", graph_fact(results[0]["graph"])),
-    ]
+    setting = [("problem", problem_fact(results[0])), ("graph", graph_fact(results[0]["graph"]))]
     if reference:
         setting.append((reference_name(comparison), number(reference["value"])))
     rows = [figures(result) for result in results]

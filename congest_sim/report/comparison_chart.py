@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from .comparison import figures, reference_name
 from .plots.style import COLOURS, GREY, literal, new_figure, paper_style, save
-from .summary import counts
+from .summary import problem_fact
 
 Row = Mapping[str, Any]
 
@@ -42,8 +42,7 @@ def comparison_figure(comparison: Row) -> Figure:
     ]
     all_axes[0].set_yticks(range(len(rows)), names)
     all_axes[0].set_ylim(len(rows) - 0.4, -0.6)
-    about = [first["problem"], counts(first["demands"]), f"n = {first['graph']['n']:,}"]
-    title = literal(", ".join(filter(None, about)), 30 + 25 * len(panels))
+    title = literal(f"{problem_fact(first)}, n = {first['graph']['n']:,}", 30 + 25 * len(panels))
     figure.suptitle(title, x=0.01, ha="left", fontsize=8)
     return figure
 

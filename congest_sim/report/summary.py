@@ -22,6 +22,10 @@ def summary(data: Mapping[str, Any]) -> RenderableType:
     return Group(*parts, "", facts([*_costs(data), ("check", verdict)]))
 
 
+def problem_fact(data: Mapping[str, Any]) -> str:
+    return ", ".join(filter(None, [data["problem"], counts(data["demands"])]))
+
+
 def graph_fact(graph: Mapping[str, Any]) -> str:
     hops = f"D = {graph['diameter']:,}"
     if not graph["diameter_exact"]:
@@ -65,7 +69,7 @@ def _some(items: Iterator[str], count: int) -> str:
 def _setting(data: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     engine = f", {data['engine']} engine" if data["engine"] else ""
     yield "algorithm", f"{data['algorithm']} (seed {data['seed']}{engine})"
-    yield "problem", ", ".join(filter(None, [data["problem"], counts(data["demands"])]))
+    yield "problem", problem_fact(data)
     yield "graph", graph_fact(data["graph"])
 
 

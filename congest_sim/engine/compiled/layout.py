@@ -9,6 +9,7 @@ from ...model.program import Schema
 SIZE, N, MAX_WEIGHT, IDS, FIRST, ARCS, WEIGHTS, SEED, ROUNDS_BEFORE, LAST_ROUND = range(10)
 WANT_DIGEST, LOAD, MESSAGE_TABLE, HOME = range(10, 14)
 PORT_BITS, LOW_PORTS = 5, 30
+PORT_MASK = (1 << PORT_BITS) - 1
 
 # Mail for this round (IN) and the next (OUT), all but the log in halves. A message is stored once
 # in the log, as [tag, fields...], and LINKS has its offset at each arc that receives it. MARKS has

@@ -1,7 +1,4 @@
-"""The round loop, as compiled code. It mirrors `python_backend`.
-
-`start_all` and `run_round` are compiled for each program, and the rest once for all.
-"""
+"""The round loop, which is compiled into every program's kernel. It mirrors `python_backend`."""
 
 from typing import Any
 

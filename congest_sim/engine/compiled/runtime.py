@@ -130,7 +130,7 @@ def post(
     for arc in range(first + start, first + stop):
         if (skip >= 0 and arc == first + skip) or (chosen and not flags_at(chosen)[arc & mask]):
             continue
-        target, back = int64(arcs[2 * arc]) >> L.PORT_BITS, int64(arcs[2 * arc]) & 31
+        target, back = int64(arcs[2 * arc]) >> L.PORT_BITS, int64(arcs[2 * arc]) & L.PORT_MASK
         marks = all_marks[target]
         if not (likely(back < usual) and likely(marks >> back & 1 == 0)):
             _post_unusual(ctx, arc, back < L.LOW_PORTS and marks >> back & 1 == 1, legal)

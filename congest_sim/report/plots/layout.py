@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...graphs.graph import Floats, Graph
+from ...graphs.shapes import circle
 
 MOST_TO_RELAX = 300  # nodes, for Kamada and Kawai's layout, whose steps take quadratic time
 PIVOTS = 24
@@ -34,7 +35,7 @@ def _side_by_side(graph: Graph) -> Floats:
     for component in np.argsort(-sizes, kind="stable"):
         size, side = sizes[component], sizes[component] ** 0.5
         inside = slice(starts[component], starts[component] + size)
-        points = _circle(size) if size <= 3 else _by_distance(blocks[inside, inside])
+        points = circle(size) if size <= 3 else _by_distance(blocks[inside, inside])
         points -= (points.min(axis=0) + points.max(axis=0)) / 2
         points *= 0.85 * side / max(np.ptp(points, axis=0).max(), 1e-9)
         if left + side > 1.3 * graph.n**0.5:
@@ -42,11 +43,6 @@ def _side_by_side(graph: Graph) -> Floats:
         placed[order[inside]] = points + np.array([left + side / 2, top - side / 2])
         left, height = left + side, max(height, side)
     return placed
-
-
-def _circle(n: int) -> Floats:
-    angles = np.linspace(0, 2 * np.pi, n, endpoint=False)
-    return np.column_stack([np.cos(angles), np.sin(angles)])
 
 
 def _by_distance(adjacency: Any) -> Floats:
